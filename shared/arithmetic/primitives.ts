@@ -1,0 +1,104 @@
+// The operations that the compiler does not translate. Each has this body, a portable C body and, where the
+// instruction exists, an ARM DSP body. The checked twin of each traps a breach of the range stated here.
+import type { Int, Q15 } from "./formats.js";
+
+/** floor(a * b / 2^15). The result must fit 32 bits. */
+export function mulQ15(a: Int, b: Q15): Int {
+  return Math.floor((a * b) / 32768) | 0;
+}
+
+/** floor(a * b / 2^16), where b fits 16 signed bits. SMULWB. */
+export function mul32x16(a: Int, b: Int): Int {
+  return (Math.imul(a >> 16, b) + (Math.imul(a & 0xffff, b) >> 16)) | 0;
+}
+
+/** floor(a * b / 2^32). SMMUL. */
+export function mulHigh(a: Int, b: Int): Int {
+  return Math.floor((a * (b >> 16) + Math.floor((a * (b & 0xffff)) / 65536)) / 65536) | 0;
+}
+
+/** a / b rounded towards zero. b must be positive. */
+export function divide(a: Int, b: Int): Int {
+  return (a / b) | 0;
+}
+
+/** The zero bits above the highest one bit: 32 for zero. CLZ. */
+export function leadingZeros(bits: Int): Int {
+  return Math.clz32(bits);
+}
+
+/** The nearest value that fits 16 signed bits. SSAT. */
+export function saturate16(value: Int): Int {
+  return value > 32767 ? 32767 : value < -32768 ? -32768 : value;
+}
+
+/** a + b modulo 2^32, for counters. */
+export function wrapAdd(a: Int, b: Int): Int {
+  return (a + b) | 0;
+}
+
+/** a - b modulo 2^32: the distance between two counters, right across their wrap. */
+export function wrapSub(a: Int, b: Int): Int {
+  return (a - b) | 0;
+}
+
+/** a * b modulo 2^32, for hashes. */
+export function wrapMul(a: Int, b: Int): Int {
+  return Math.imul(a, b);
+}
+
+/** A left shift by 0 to 31 that may lose bits or reach the sign, for bit patterns. */
+export function wrapShiftLeft(bits: Int, count: Int): Int {
+  return bits << count;
+}
+
+/** The sum of a[aAt + i] * b[bAt + i]. Offsets and count are even, and every partial sum fits 32 bits. SMLAD. */
+export function dot16(a: Int16Array, aAt: Int, b: Int16Array, bAt: Int, count: Int): Int {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum = (sum + Math.imul(a[aAt + i], b[bAt + i])) | 0;
+  return sum;
+}
+
+/**
+ * The sum of z^2, where z = ((x[i] - means[meansAt + i]) * scales[scalesAt + i]) >> 6, saturated to 10 signed bits.
+ * Offsets and count are multiples of 4, and each difference is first saturated to 16 bits, which cannot change z.
+ * QSUB16, SMULxy, SSAT, SMLABB.
+ */
+export function scaledDistance(
+  x: Int16Array,
+  means: Int16Array,
+  meansAt: Int,
+  scales: Uint8Array,
+  scalesAt: Int,
+  count: Int,
+): Int {
+  let sum = 0;
+  for (let i = 0; i < count; i++) {
+    const z = Math.max(-512, Math.min(511, Math.imul(x[i] - means[meansAt + i], scales[scalesAt + i]) >> 6));
+    sum = (sum + Math.imul(z, z)) | 0;
+  }
+  return sum;
+}
+
+/** Whether `stage` is among `stages`. In C it is also false for a stage left out of the build, whose code then goes. */
+export function hasStage(stages: Int, stage: Int): boolean {
+  return (stages & stage) !== 0;
+}
+
+// What a record's arrays hold until they are bound: null pointers in C.
+export const NO_BYTES: Uint8Array = new Uint8Array(0);
+export const NO_INT16: Int16Array = new Int16Array(0);
+export const NO_INT32: Int32Array = new Int32Array(0);
+
+// Views share the memory of `bytes`, which starts on a 4-byte boundary. They are for set-up only.
+export function viewBytes(bytes: Uint8Array, byteOffset: Int, count: Int): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset + byteOffset, count);
+}
+
+export function viewInt16(bytes: Uint8Array, byteOffset: Int, count: Int): Int16Array {
+  return new Int16Array(bytes.buffer, bytes.byteOffset + byteOffset, count);
+}
+
+export function viewInt32(bytes: Uint8Array, byteOffset: Int, count: Int): Int32Array {
+  return new Int32Array(bytes.buffer, bytes.byteOffset + byteOffset, count);
+}
