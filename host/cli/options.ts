@@ -1,0 +1,40 @@
+import { InvalidArgumentError, Option } from "commander";
+
+type Parser<T> = (text: string) => T;
+
+const DECIMAL: RegExp = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+export function numberIn(least: number, most: number): Parser<number> {
+  return (text) => {
+    const value = DECIMAL.test(text.trim()) ? Number(text) : NaN;
+    if (!(value >= least && value <= most)) throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+    return value;
+  };
+}
+
+export function integerIn(least: number, most: number): Parser<number> {
+  return (text) => {
+    const value = DECIMAL.test(text.trim()) ? Number(text) : NaN;
+    if (!Number.isInteger(value) || value < least || value > most) {
+      throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+    }
+    return value;
+  };
+}
+
+/** Comma-separated values, each at most once. */
+export function listOf<T>(parse: Parser<T>): Parser<T[]> {
+  return (text) => {
+    const items = text.split(",").filter((item) => item.trim() !== "");
+    if (items.length === 0) throw new InvalidArgumentError("Give at least one value.");
+    return [...new Set(items.map((item) => parse(item.trim())))];
+  };
+}
+
+export function modelOption(): Option {
+  return new Option("-m, --model <file>", "the model (default: the bundled digit model)");
+}
+
+export function deviceOption(): Option {
+  return new Option("-d, --device <device>", "where to compute: sim, qemu or a serial port's path").default("sim");
+}
