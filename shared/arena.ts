@@ -6,7 +6,10 @@ import { NO_BYTES, NO_INT16, NO_INT32, viewBytes, viewInt16, viewInt32 } from ".
 export class Arena {
   memory: Uint8Array = NO_BYTES;
   measuring: boolean = false;
+  /** Bytes handed out, counting the learned block at the start of the memory. */
   used: Int = 0;
+  /** Integers handed out from the learned block. */
+  learned: Int = 0;
 }
 
 function reserve(arena: Arena, bytes: Int): Int {
@@ -27,5 +30,15 @@ export function takeInt16(arena: Arena, count: Int): Int16Array {
 
 export function takeInt32(arena: Arena, count: Int): Int32Array {
   const at = reserve(arena, 4 * count);
+  return arena.measuring ? NO_INT32 : viewInt32(arena.memory, at, count);
+}
+
+/**
+ * Memory for what a stage learns about the room. It all lies in one block, which is the saved state: so the order
+ * and sizes of these calls are a released format.
+ */
+export function takeLearned(arena: Arena, count: Int): Int32Array {
+  const at = 4 * arena.learned;
+  arena.learned += count;
   return arena.measuring ? NO_INT32 : viewInt32(arena.memory, at, count);
 }

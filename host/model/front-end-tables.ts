@@ -1,0 +1,118 @@
+import { LifterError } from "../../device/errors.js";
+import { LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
+import * as layout from "../../shared/frontend/layout.js";
+import { type Sections, settingsSection, toFixed16 } from "./container.js";
+
+/** How audio becomes cepstra. A model carries these, so that training and the board cannot disagree. */
+export interface FrontEndSettings {
+  /** Samples per second: 8000 or 16000. */
+  rate: number;
+  /** In samples. The FFT is the next power of two. */
+  windowLength: number;
+  /** Samples from one frame to the next. */
+  hop: number;
+  window: "hamming" | "hann" | "rectangular";
+  preEmphasis: number;
+  removeDc: boolean;
+  /** Triangular filters, evenly spaced in mels from lowHz to highHz. */
+  filters: number;
+  lowHz: number;
+  highHz: number;
+  /** Moves each filter's corners to the nearest FFT bin. */
+  roundFilters: boolean;
+  /** Gives each filter an area of 1 in Hz, instead of a height of 1. */
+  unitArea: boolean;
+  /** The least natural log power of a band. */
+  logFloor: number;
+}
+
+export function defaultFrontEnd(rate: number): FrontEndSettings {
+  return {
+    rate,
+    windowLength: rate / 40,
+    hop: rate / 100,
+    window: "hamming",
+    preEmphasis: 0.97,
+    removeDc: true,
+    filters: rate > 8000 ? 26 : 23,
+    lowHz: 64,
+    highHz: rate / 2,
+    roundFilters: false,
+    unitArea: false,
+    logFloor: 0,
+  };
+}
+
+const toMel = (hz: number): number => 2595 * Math.log10(1 + hz / 700);
+const fromMel = (mel: number): number => 700 * (10 ** (mel / 2595) - 1);
+const fftBitsOf = (settings: FrontEndSettings): number => Math.max(6, Math.ceil(Math.log2(settings.windowLength)));
+
+/** The filters' corners in Hz: filter b rises from corner b to corner b + 1 and falls to corner b + 2. */
+export function filterCorners(settings: FrontEndSettings): number[] {
+  const binHz = settings.rate / 2 ** fftBitsOf(settings);
+  const step = (toMel(settings.highHz) - toMel(settings.lowHz)) / (settings.filters + 1);
+  return Array.from({ length: settings.filters + 2 }, (_, i) => {
+    const hz = fromMel(toMel(settings.lowHz) + i * step);
+    return settings.roundFilters ? Math.round(hz / binHz) * binHz : hz;
+  });
+}
+
+/** One entry of the orthonormal DCT-II. */
+export function dctBasis(cepstrum: number, band: number, bands: number): number {
+  return Math.sqrt((cepstrum === 0 ? 1 : 2) / bands) * Math.cos((Math.PI * cepstrum * (band + 0.5)) / bands);
+}
+
+function windowAt(settings: FrontEndSettings, i: number): number {
+  const pedestal = { hamming: 0.54, hann: 0.5, rectangular: 1 }[settings.window];
+  return pedestal - (1 - pedestal) * Math.cos((2 * Math.PI * i) / (settings.windowLength - 1));
+}
+
+export function frontEndSections(settings: FrontEndSettings): Sections {
+  const size = 2 ** fftBitsOf(settings);
+  const { filters } = settings;
+  const corners = filterCorners(settings);
+  const cornerBins = corners.map((hz) => (hz * size) / settings.rate);
+  const edges = cornerBins.map((bin) => Math.min(size / 2, Math.max(1, Math.ceil(bin - 1e-9))));
+  if (edges.some((edge, i) => i >= 2 && edge === edges[i - 2])) {
+    throw new LifterError("filters", "a filter is narrower than an FFT bin", "Use fewer filters or a longer window.");
+  }
+  const rising = (bin: number): number => {
+    const stretch = edges.findIndex((edge) => edge > bin) - 1;
+    return stretch < 0 ? 0 : (bin - cornerBins[stretch]) / (cornerBins[stretch + 1] - cornerBins[stretch]);
+  };
+  const stride = filters + (filters % 2);
+  return new Map<number, ArrayBufferView>([
+    [
+      layout.SECTION_FRONT_END,
+      settingsSection({
+        [layout.SETTING_RATE]: settings.rate,
+        [layout.SETTING_WINDOW_LENGTH]: settings.windowLength,
+        [layout.SETTING_HOP]: settings.hop,
+        [layout.SETTING_FFT_BITS]: fftBitsOf(settings),
+        [layout.SETTING_BANDS]: filters,
+        [layout.SETTING_PRE_EMPHASIS]: Math.min(32767, settings.preEmphasis * 32768),
+        [layout.SETTING_DC_SHIFT]: settings.removeDc ? (settings.rate > 8000 ? 8 : 7) : 0,
+        [layout.SETTING_LOG_FLOOR]: settings.logFloor * 2 ** LOG_POWER_SHIFT,
+      }),
+    ],
+    [layout.SECTION_WINDOW, toFixed16(settings.windowLength, 15, (i) => windowAt(settings, i))],
+    [
+      layout.SECTION_TWIDDLES,
+      toFixed16(size, 15, (i) => (i % 2 ? Math.sin : Math.cos)((2 * Math.PI * (i >> 1)) / size)),
+    ],
+    [layout.SECTION_MEL_EDGES, Int16Array.from(edges)],
+    [layout.SECTION_MEL_WEIGHTS, toFixed16(size / 2, 15, rising)],
+    [
+      layout.SECTION_MEL_GAINS,
+      toFixed16(filters, LOG_POWER_SHIFT, (band) =>
+        settings.unitArea ? Math.log(2 / (corners[band + 2] - corners[band])) : 0,
+      ),
+    ],
+    [
+      layout.SECTION_DCT,
+      toFixed16(layout.CEPSTRA * stride, 14, (i) =>
+        i % stride < filters ? dctBasis(Math.floor(i / stride), i % stride, filters) : 0,
+      ),
+    ],
+  ]);
+}

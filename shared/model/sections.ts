@@ -1,0 +1,28 @@
+// The ids of a model's sections. Released ids never change their meaning. The front end's are 16 to 31.
+import type { Int } from "../arithmetic/formats.js";
+
+/** JSON for the host alone: the method's name, the front-end settings and credits. */
+export const SECTION_DESCRIPTION: Int = 1;
+/** Settings: the stages that make up the method. */
+export const SECTION_METHOD: Int = 2;
+/** The words, each in UTF-8 and ended by a zero byte. */
+export const SECTION_WORD_NAMES: Int = 3;
+export const SECTION_INVERSE_DCT: Int = 4;
+export const SECTION_SCHEDULE: Int = 5;
+export const SECTION_LISTENING: Int = 6;
+
+export const SECTION_NETWORK: Int = 32;
+export const SECTION_WORD_NODES: Int = 33;
+export const SECTION_NODE_STATES: Int = 34;
+export const SECTION_TRANSITIONS: Int = 35;
+export const SECTION_GRAMMAR: Int = 36;
+
+export const SECTION_ACOUSTICS: Int = 40;
+export const SECTION_STATE_GAUSSIANS: Int = 41;
+export const SECTION_MEANS: Int = 42;
+export const SECTION_SCALES: Int = 43;
+export const SECTION_PEAK_SCORES: Int = 44;
+
+export const SECTION_SUBTRACTION: Int = 48;
+export const SECTION_SPEECH_MEAN: Int = 49;
+export const SECTION_EQUALISER: Int = 50;
