@@ -1,0 +1,101 @@
+// The operations that the core is built on, as shared/arithmetic/primitives.ts defines them. Each has a portable
+// body here. A port may replace any of them with its own instructions, as lifter_arm.h does.
+#ifndef LIFTER_PRIMITIVES_H
+#define LIFTER_PRIMITIVES_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// What the core needs of a C compiler, beyond C99.
+typedef char lifter_needs_an_int_of_32_bits[INT_MAX >= 2147483647 ? 1 : -1];
+typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
+
+// The stages to link. All of them, unless the build says otherwise.
+#ifndef LIFTER_STAGES
+#define LIFTER_STAGES (-1)
+#endif
+
+#ifdef __GNUC__
+#define LIFTER_INLINE static inline __attribute__((always_inline, unused))
+#define LIFTER_ALIGNED __attribute__((aligned(4), unused))
+// No one program calls every function of the core.
+#define LIFTER_CORE_BEGIN _Pragma("GCC diagnostic push") _Pragma("GCC diagnostic ignored \"-Wunused-function\"")
+#define LIFTER_CORE_END _Pragma("GCC diagnostic pop")
+#else
+#define LIFTER_INLINE static inline
+#define LIFTER_ALIGNED
+#define LIFTER_CORE_BEGIN
+#define LIFTER_CORE_END
+#endif
+
+// JavaScript's << and >>>.
+#define SHIFT_LEFT(value, count) ((int32_t)((uint32_t)(value) << (count)))
+#define SHIFT_UNSIGNED(value, count) ((int32_t)((uint32_t)(value) >> (count)))
+
+// Define LIFTER_PORTABLE to keep to plain C on a core with DSP instructions.
+#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_DSP) && !defined(LIFTER_PORTABLE)
+#include "lifter_arm.h"
+#else
+
+LIFTER_INLINE int32_t mul32x16(int32_t a, int32_t b) { return (a >> 16) * b + (((a & 0xffff) * b) >> 16); }
+
+LIFTER_INLINE int32_t mulHigh(int32_t a, int32_t b) { return (int32_t)(((int64_t)a * b) >> 32); }
+
+static inline int32_t leadingZeros(int32_t bits) {
+  uint32_t rest = (uint32_t)bits;
+  int32_t zeros = 32;
+  for (int32_t step = 16; step > 0; step >>= 1) {
+    if (rest >> step != 0) {
+      rest >>= step;
+      zeros -= step;
+    }
+  }
+  return zeros - (int32_t)rest;
+}
+
+LIFTER_INLINE int32_t saturate16(int32_t value) { return value > 32767 ? 32767 : value < -32768 ? -32768 : value; }
+
+static inline int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
+  int32_t sum = 0;
+  for (int32_t i = 0; i < count; i++) sum += a[aAt + i] * b[bAt + i];
+  return sum;
+}
+
+static inline int32_t scaledDistance(const int16_t *x, const int16_t *means, int32_t meansAt, const uint8_t *scales,
+                                     int32_t scalesAt, int32_t count) {
+  int32_t sum = 0;
+  for (int32_t i = 0; i < count; i++) {
+    int32_t z = ((x[i] - means[meansAt + i]) * scales[scalesAt + i]) >> 6;
+    z = z > 511 ? 511 : z < -512 ? -512 : z;
+    sum += z * z;
+  }
+  return sum;
+}
+
+#endif
+
+LIFTER_INLINE int32_t mulQ15(int32_t a, int32_t b) { return (int32_t)(((int64_t)a * b) >> 15); }
+LIFTER_INLINE int32_t divide(int32_t a, int32_t b) { return a / b; }
+LIFTER_INLINE int32_t wrapAdd(int32_t a, int32_t b) { return (int32_t)((uint32_t)a + (uint32_t)b); }
+LIFTER_INLINE int32_t wrapSub(int32_t a, int32_t b) { return (int32_t)((uint32_t)a - (uint32_t)b); }
+LIFTER_INLINE int32_t wrapMul(int32_t a, int32_t b) { return (int32_t)((uint32_t)a * (uint32_t)b); }
+LIFTER_INLINE int32_t wrapShiftLeft(int32_t bits, int32_t count) { return SHIFT_LEFT(bits, count); }
+LIFTER_INLINE bool hasStage(int32_t stages, int32_t stage) { return (stages & stage & (LIFTER_STAGES)) != 0; }
+
+// A view is only stored to if `bytes` may be: the compiler has checked that.
+LIFTER_INLINE uint8_t *viewBytes(const uint8_t *bytes, int32_t byteOffset, int32_t count) {
+  (void)count;
+  return (uint8_t *)(uintptr_t)(bytes + byteOffset);
+}
+
+LIFTER_INLINE int16_t *viewInt16(const uint8_t *bytes, int32_t byteOffset, int32_t count) {
+  return (int16_t *)(void *)viewBytes(bytes, byteOffset, count);
+}
+
+LIFTER_INLINE int32_t *viewInt32(const uint8_t *bytes, int32_t byteOffset, int32_t count) {
+  return (int32_t *)(void *)viewBytes(bytes, byteOffset, count);
+}
+
+#endif

@@ -1,0 +1,50 @@
+// Finds what the compiler made of shared/. A built package holds it; a run from the sources makes and caches it.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { LifterError } from "./errors.js";
+import { packagePath } from "./package-root.js";
+
+export const BUILT_FOLDER: string = packagePath("dist", "generated");
+
+function typeScriptUnder(folder: string): Map<string, string> {
+  const files = readdirSync(packagePath(folder), { recursive: true, encoding: "utf8" })
+    .filter((file) => file.endsWith(".ts"))
+    .map((file) => `${folder}/${file.replaceAll("\\", "/")}`);
+  return new Map(files.sort().map((file) => [file, readFileSync(packagePath(file), "utf8")]));
+}
+
+/** The source text of the core, by path. Only a checkout has it. */
+export function coreTypeScript(): Map<string, string> {
+  return typeScriptUnder("shared");
+}
+
+function buildFromSources(): string {
+  const inputs = JSON.stringify([...coreTypeScript(), ...typeScriptUnder("device/compiler")]);
+  const cache = packagePath("node_modules", ".cache", "lifter");
+  const folder = join(cache, createHash("sha256").update(inputs).digest("hex").slice(0, 16));
+  if (existsSync(folder)) return folder;
+  mkdirSync(cache, { recursive: true });
+  const draft = mkdtempSync(join(cache, "draft-"));
+  try {
+    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft];
+    const { status, stderr } = spawnSync(process.execPath, command, { cwd: packagePath(), encoding: "utf8" });
+    if (status !== 0) throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/subset.md.");
+    renameSync(draft, folder);
+  } catch (error) {
+    // Another process may have finished the same build first.
+    if (!existsSync(folder)) throw error;
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
+  return folder;
+}
+
+let folder: string | undefined;
+
+export function generatedPath(...parts: string[]): string {
+  folder ??= import.meta.url.endsWith(".ts") ? buildFromSources() : BUILT_FOLDER;
+  if (!existsSync(folder)) throw new LifterError(folder, "the compiled core is missing", "Run `npm run build`.");
+  return join(folder, ...parts);
+}
