@@ -1,0 +1,68 @@
+// Runs the GNU Arm tools, and keeps what they build under a hash of everything that went into it.
+import { execFile } from "node:child_process";
+import { createHash, randomUUID } from "node:crypto";
+import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { LifterError } from "../errors.js";
+
+/** Files by name. */
+export type Files = Record<string, string | Uint8Array>;
+/** A tool's name without its prefix, such as gcc or objcopy, and its arguments. */
+export type ArmCommand = readonly [tool: string, ...args: string[]];
+
+const INSTALL: string =
+  "Install the GNU Arm toolchain: on Debian `sudo apt install gcc-arm-none-eabi libnewlib-arm-none-eabi`, " +
+  "on macOS `brew install --cask gcc-arm-embedded`.";
+
+/** Returns what the tool prints. */
+export async function runArmTool([tool, ...args]: ArmCommand, cwd?: string): Promise<string> {
+  const program = `arm-none-eabi-${tool}`;
+  try {
+    return (await promisify(execFile)(program, args, { cwd, maxBuffer: 1 << 26 })).stdout;
+  } catch (error) {
+    const { code, stderr = "" } = error as { code?: unknown; stderr?: string };
+    if (code === "ENOENT") throw new LifterError(program, "the ARM compiler is not on the PATH", INSTALL);
+    if (/\.h: No such file|cannot find -l/.test(stderr)) {
+      throw new LifterError(program, "its C library is missing", INSTALL);
+    }
+    throw error;
+  }
+}
+
+function cacheFolder(): string {
+  return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "lifter");
+}
+
+async function remember(path: string, bytes: Uint8Array): Promise<void> {
+  const partial = `${path}.${randomUUID()}`;
+  try {
+    await mkdir(cacheFolder(), { recursive: true });
+    await writeFile(partial, bytes);
+    await rename(partial, path);
+  } catch {
+    // Without a cache that can be written, builds are only slower.
+    await rm(partial, { force: true }).catch(() => {});
+  }
+}
+
+/** Runs `commands` in a folder that holds `files`, unless that was done before, and returns the file `product`. */
+export async function buildForArm(files: Files, commands: readonly ArmCommand[], product: string): Promise<Uint8Array> {
+  const hash = createHash("sha256").update(JSON.stringify([await runArmTool(["gcc", "--version"]), commands]));
+  for (const [name, content] of Object.entries(files)) hash.update(`${name}:${content.length}:`).update(content);
+  const cached = join(cacheFolder(), `${hash.digest("hex").slice(0, 32)}-${product}`);
+  const known = await readFile(cached).catch(() => undefined);
+  if (known?.length) return known;
+
+  const folder = await mkdtemp(join(tmpdir(), "lifter-build-"));
+  try {
+    for (const [name, content] of Object.entries(files)) await writeFile(join(folder, name), content);
+    for (const command of commands) await runArmTool(command, folder);
+    const built = await readFile(join(folder, product));
+    await remember(cached, built);
+    return built;
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,48 @@
+import { LifterError } from "../../device/errors.js";
+
+/** The board was unplugged, was reset or fell silent while in use. Opening it again may succeed. */
+export class BoardLostError extends LifterError {}
+
+export function unpluggedError(port: { name: string }, reason: string): BoardLostError {
+  return new BoardLostError(port.name, `the board was unplugged (${reason})`, "Plug it in again and retry.");
+}
+
+/** Nothing on the port answered as a board does. */
+export class NoAnswerError extends LifterError {
+  /** @param heard what came in instead */
+  constructor(
+    port: string,
+    readonly heard: Uint8Array,
+    bauds: readonly number[],
+  ) {
+    super(port, ...diagnose(heard, bauds.length > 0 ? ` at ${bauds.join(" or ")} baud` : ""));
+  }
+}
+
+const FLASH_IT: string =
+  "Put Lifter on it with `lifter deploy` (Espruino) or the firmware of `lifter export --target cortex-m`";
+
+function diagnose(heard: Uint8Array, atBaud: string): [problem: string, cure: string] {
+  if (heard.length === 0) {
+    return [
+      `nothing answers${atBaud}`,
+      `Check the board's power, its TX and RX wires, and the baud rate (--baud). ${FLASH_IT}.`,
+    ];
+  }
+  const text = Buffer.from(heard).toString("latin1");
+  if (/Uncaught |espruino/i.test(text)) {
+    return ["Espruino answers, but without Lifter's link", "Run `lifter deploy --port` first, without --no-link."];
+  }
+  // Bytes sampled at the wrong rate come out as noise, in which few are printable.
+  const readable = text.replace(/[^\x20-\x7e\r\n\t]/g, "");
+  if (readable.length < 0.8 * text.length) {
+    return [
+      `the answers${atBaud} are garbled, so the baud rate is probably wrong`,
+      "Give the board's rate with --baud.",
+    ];
+  }
+  return [
+    `the device says ${JSON.stringify(readable.trim().slice(0, 60))}, which is not Lifter's link`,
+    `${FLASH_IT}.`,
+  ];
+}

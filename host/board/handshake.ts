@@ -1,0 +1,70 @@
+import { randomInt } from "node:crypto";
+import { LifterError } from "../../device/errors.js";
+import { lineMs, type Transport } from "../../device/transport.js";
+import { LINK_CREDIT, LINK_VERSION, MESSAGE_HELLO, MESSAGE_REPLY } from "../../shared/link/messages.js";
+import { NoAnswerError, unpluggedError } from "./errors.js";
+import { type Field, frameOf, MessageParser } from "./wire.js";
+
+/** What a board says of itself. */
+export interface Greeting {
+  /** The bytes that its input buffer holds. */
+  credit: number;
+  /** How much longer than usual it may take over a request, in milliseconds. */
+  patienceMs: number;
+  /** The largest model that it can be sent: 0 if it runs only the one that it was given beforehand. */
+  modelCapacity: number;
+  /** The size and CRC-32 of the model that it holds: 0 bytes for none. */
+  modelBytes: number;
+  modelCrc: number;
+  /** Its memory for the recogniser, or for a recording. */
+  workBytes: number;
+  hasMicrophone: boolean;
+}
+
+/** Clears Espruino's input line and hands its port to the link. To any other board it is one damaged frame. */
+const WAKE_ESPRUINO: Uint8Array = Buffer.from('\x15\x10require("lifter").link()\n');
+const RETRY_MS: number = 250;
+const HEARD_BYTES: number = 4096;
+
+function greetingOf(port: string, fields: Field[]): Greeting {
+  const [version, credit, patienceMs, modelCapacity, modelBytes, modelCrc, workBytes, microphone] = fields.map(Number);
+  if (version !== LINK_VERSION || !(credit >= LINK_CREDIT / 2) || !(microphone >= 0)) {
+    throw new LifterError(
+      port,
+      `the board speaks version ${version} of the link, and this Lifter version ${LINK_VERSION}`,
+      "Deploy or flash the board again from this version of Lifter.",
+    );
+  }
+  return { credit, patienceMs, modelCapacity, modelBytes, modelCrc, workBytes, hasMicrophone: microphone > 0 };
+}
+
+/** Opens a session. It keeps asking, since many boards restart when their port is opened, and talk as they boot. */
+export async function shakeHands(transport: Transport, deadlineMs: number): Promise<Greeting> {
+  const session = randomInt(1, 2 ** 31);
+  const hello = frameOf([MESSAGE_HELLO, session, LINK_VERSION]);
+  const parser = new MessageParser();
+  let heard = Buffer.alloc(0);
+  let timer: NodeJS.Timeout | undefined;
+  const answer = new Promise<Field[]>((resolve, reject) => {
+    transport.listen({
+      data(bytes) {
+        heard = Buffer.concat([heard, bytes]).subarray(-HEARD_BYTES);
+        for (const message of parser.parse(bytes)) {
+          if (message?.[0] === MESSAGE_REPLY + MESSAGE_HELLO && message[1] === session) resolve(message.slice(2));
+        }
+      },
+      unplugged: (reason) => reject(unpluggedError(transport, reason)),
+    });
+    // The waits grow, so that all the attempts together fit the input buffer of a board that is slow to start.
+    const attempt = (count: number, waitedMs: number): void => {
+      if (waitedMs >= deadlineMs) {
+        return reject(new NoAnswerError(transport.name, heard, transport.baud ? [transport.baud] : []));
+      }
+      transport.write(count % 2 === 0 ? Buffer.concat([WAKE_ESPRUINO, hello]) : hello);
+      const waitMs = Math.max(RETRY_MS, waitedMs / 3) + lineMs(transport, 100);
+      timer = setTimeout(attempt, Math.min(waitMs, deadlineMs - waitedMs), count + 1, waitedMs + waitMs);
+    };
+    attempt(0, 0);
+  });
+  return greetingOf(transport.name, await answer.finally(() => clearTimeout(timer)));
+}
