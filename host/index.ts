@@ -1,4 +1,7 @@
 export { LifterError } from "../device/errors.js";
-export { openAudio, readAudio, type Audio, type AudioOptions, type AudioStream } from "./audio/read.js";
+export type { PcmEncoding } from "./audio/pcm-encodings.js";
+export type { PcmFormat } from "./audio/pcm.js";
+export { openAudio, readAudio } from "./audio/read.js";
+export type { Audio, AudioOptions, AudioStream, StreamOptions } from "./audio/read.js";
 export { writeWav } from "./audio/write-wav.js";
 export { readDataset, type DatasetOptions, type Utterance } from "./files/dataset.js";

@@ -1,6 +1,9 @@
-import { readFile } from "node:fs/promises";
 import { LifterError } from "../../device/errors.js";
-import { onFile } from "../files/file-errors.js";
+import { ByteReader, nameOf, STANDARD_INPUT } from "./byte-reader.js";
+import { checkLayout, type Block, type PcmFormat, type Recording, type Warn } from "./pcm.js";
+import { openRecording } from "./recording.js";
+import { Resampler } from "./resample.js";
+import { mixDown, Survey, type Mixdown } from "./survey.js";
 
 /** Mono 16-bit audio. */
 export interface Audio {
@@ -11,31 +14,166 @@ export interface Audio {
 export interface AudioOptions {
   /** The rate to deliver, in Hz. The default is the file's own. */
   rate?: number;
+  /**
+   * The layout of input that has no header; WAV and FLAC are read by their own. What is left out defaults to 16-bit
+   * little-endian mono at `rate`. Standard input is taken to be so even without this option.
+   */
+  raw?: Partial<PcmFormat>;
+  /** The one channel to use, counted from 1. The default is the average of those that carry sound. */
+  channel?: number;
+  /** Told of what was wrong but could be read past, such as a truncated file. */
   onWarning?: (message: string) => void;
 }
 
-/** Mono 16-bit audio, a chunk at a time. It can be iterated once. */
+export interface StreamOptions extends AudioOptions {
+  /** Hold back the first minute of a pipe, to judge its channels and level as a file's are. The default is false. */
+  lookAhead?: boolean;
+}
+
+/** Mono 16-bit audio, a chunk at a time. A pipe can be iterated only once. */
 export interface AudioStream extends AsyncIterable<Int16Array> {
   rate: number;
+  /** The rate before resampling. */
+  sourceRate: number;
 }
 
-export async function readAudio(path: string, options: AudioOptions = {}): Promise<Audio> {
-  const bytes = await onFile(path, () => readFile(path));
-  const rate = bytes.readUInt32LE(24);
-  if (rate !== (options.rate ?? rate)) throw new LifterError(path, `its rate is ${rate} Hz`, "Resample it.");
-  let at = 12;
-  while (bytes.toString("latin1", at, at + 4) !== "data") at += 8 + bytes.readUInt32LE(at + 4);
-  const samples = new Int16Array(Math.min(bytes.readUInt32LE(at + 4), bytes.length - at - 8) >> 1);
-  bytes.copy(new Uint8Array(samples.buffer), 0, at + 8);
-  return { rate, samples };
+/** The longest audio that `readAudio` holds in memory. Streams have no limit. */
+export const MOST_SECONDS_IN_MEMORY: number = 3600;
+const LOOK_AHEAD_SECONDS: number = 60;
+const MOST_LOOK_AHEAD_SAMPLES: number = 1 << 24;
+
+interface Source extends Recording {
+  reader: ByteReader;
 }
 
-export async function openAudio(path: string, options: AudioOptions = {}): Promise<AudioStream> {
-  const audio = readAudio(path, options);
+function rawFormat(path: string, { raw, rate }: AudioOptions): PcmFormat | undefined {
+  const rawRate = raw?.rate ?? rate;
+  if (rawRate === undefined || (!raw && path !== STANDARD_INPUT)) return undefined;
+  return { rate: rawRate, encoding: raw?.encoding ?? "s16le", channels: raw?.channels ?? 1 };
+}
+
+async function openSource(path: string, options: AudioOptions, warn: Warn): Promise<Source> {
+  if (options.rate !== undefined) checkLayout("the audio asked for", options.rate, 1);
+  const reader = await ByteReader.open(path);
+  try {
+    const recording = await openRecording(reader, rawFormat(path, options), warn);
+    const { channel = 1 } = options;
+    if (!Number.isInteger(channel) || channel < 1 || channel > recording.channels) {
+      throw new LifterError(reader.name, `it has no channel ${channel}`, `Choose from 1 to ${recording.channels}.`);
+    }
+    return { ...recording, reader };
+  } catch (error) {
+    await reader.close();
+    throw error;
+  }
+}
+
+async function surveyFile(path: string, options: AudioOptions): Promise<Survey> {
+  const source = await openSource(path, options, () => {});
+  const survey = new Survey(source.channels);
+  try {
+    for await (const block of source.blocks) survey.add(block);
+  } finally {
+    await source.reader.close();
+  }
+  return survey;
+}
+
+async function* monoBlocks(path: string, source: Source, options: StreamOptions, warn: Warn): AsyncGenerator<Block> {
+  if (source.channels === 1 && !source.wide) return yield* source.blocks;
+  const only = options.channel === undefined ? undefined : options.channel - 1;
+  const decide = (survey: Survey): Mixdown => {
+    const mixdown = survey.mixdown(only);
+    const decibels = Math.abs(20 * Math.log10(mixdown.gain)).toFixed(0);
+    if (mixdown.gain > 1) warn(`it is very quiet, and was amplified by ${decibels} dB`);
+    if (mixdown.gain < 1) warn(`it goes beyond full scale, and was attenuated by ${decibels} dB`);
+    return mixdown;
+  };
+  const survey = new Survey(source.channels);
+  const held: Block[] = [];
+  let mixdown = source.reader.size === undefined ? undefined : decide(await surveyFile(path, options));
+  let wanted = Math.min(LOOK_AHEAD_SECONDS * source.rate * source.channels, MOST_LOOK_AHEAD_SAMPLES);
+  for await (const block of source.blocks) {
+    if (!mixdown) survey.add(block);
+    if (mixdown || !options.lookAhead) {
+      // Live audio cannot wait: its channels are judged by what has come so far, and its level is left alone.
+      yield mixDown(block, mixdown ?? { weights: survey.weights(only), offset: 0, gain: 1 });
+      continue;
+    }
+    held.push(block);
+    wanted -= block.length;
+    if (wanted > 0) continue;
+    mixdown = decide(survey);
+    for (const early of held.splice(0)) yield mixDown(early, mixdown);
+  }
+  for (const block of held) yield mixDown(block, (mixdown ??= decide(survey)));
+}
+
+function toInt16(block: Block): Int16Array {
+  if (block instanceof Int16Array) return block;
+  const samples = new Int16Array(block.length);
+  for (let i = 0; i < block.length; i++) samples[i] = Math.max(-32768, Math.min(32767, Math.round(block[i])));
+  return samples;
+}
+
+async function* deliver(path: string, source: Source, options: StreamOptions, warn: Warn): AsyncGenerator<Int16Array> {
+  const { rate = source.rate } = options;
+  const resampler = rate === source.rate ? undefined : new Resampler(source.rate, rate);
+  let empty = true;
+  try {
+    for await (const block of monoBlocks(path, source, options, warn)) {
+      empty = false;
+      const samples = toInt16(resampler ? resampler.push(block) : block);
+      if (samples.length > 0) yield samples;
+    }
+    if (empty) warn("it holds no samples");
+    else if (resampler) yield toInt16(resampler.finish());
+  } finally {
+    await source.reader.close();
+  }
+}
+
+const warnerFor =
+  (path: string, { onWarning }: AudioOptions): Warn =>
+  (problem) =>
+    onWarning?.(`${nameOf(path)}: ${problem}`);
+
+/** Opens WAV, FLAC or raw PCM of any length, to be read in constant memory. The path "-" is standard input. */
+export async function openAudio(path: string, options: StreamOptions = {}): Promise<AudioStream> {
+  const warn = warnerFor(path, options);
+  const first = await openSource(path, options, warn);
+  const isFile = first.reader.size !== undefined;
+  // A file is opened again when it is iterated, so that a stream that is never read holds nothing open.
+  if (isFile) await first.reader.close();
   return {
-    rate: (await audio).rate,
+    rate: options.rate ?? first.rate,
+    sourceRate: first.rate,
     async *[Symbol.asyncIterator]() {
-      yield (await audio).samples;
+      yield* deliver(path, isFile ? await openSource(path, options, warn) : first, options, warn);
     },
   };
+}
+
+/** Reads up to an hour of WAV, FLAC or raw PCM. 16-bit mono at the wanted rate comes back bit for bit. */
+export async function readAudio(path: string, options: AudioOptions = {}): Promise<Audio> {
+  const warn = warnerFor(path, options);
+  const source = await openSource(path, options, warn);
+  const { rate = source.rate } = options;
+  const chunks: Int16Array[] = [];
+  let length = 0;
+  for await (const chunk of deliver(path, source, { ...options, lookAhead: true }, warn)) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > MOST_SECONDS_IN_MEMORY * rate) {
+      const cure = "Cut it into shorter files. Only recognize, listen and features take any length.";
+      throw new LifterError(nameOf(path), "it is more than an hour long", cure);
+    }
+  }
+  const samples = new Int16Array(length);
+  let at = 0;
+  for (const chunk of chunks) {
+    samples.set(chunk, at);
+    at += chunk.length;
+  }
+  return { rate, samples };
 }
