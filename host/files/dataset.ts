@@ -58,14 +58,19 @@ async function readManifestText(path: string): Promise<string> {
   return decodeText(path, Buffer.concat(chunks));
 }
 
-async function readManifest(path: string): Promise<Utterance[]> {
+async function readManifest(path: string, { onWarning }: DatasetOptions): Promise<Utterance[]> {
   if (hasAudioName(path)) {
     const cure = "Give a manifest of path<TAB>words lines, or a folder with one subfolder per word.";
     throw new LifterError(path, "it is one recording, with no transcript", cure);
   }
   const { parseManifest } = await import("./manifest.js");
   const folder = dirname(path);
-  const rows = parseManifest(path, await readManifestText(path), (name) => locate(folder, name) !== undefined);
+  const rows = parseManifest(
+    path,
+    await readManifestText(path),
+    (name) => locate(folder, name) !== undefined,
+    onWarning,
+  );
   return rows.map(({ name, transcript, columns }) => ({
     path: locate(folder, name) ?? resolve(folder, name.replaceAll("\\", "/")),
     name,
@@ -103,7 +108,7 @@ async function readWordFolders(path: string, { onWarning }: DatasetOptions): Pro
 /** Reads a manifest, or a folder with one subfolder of takes per word. Words that differ only in case become one. */
 export async function readDataset(path: string, options: DatasetOptions = {}): Promise<Utterance[]> {
   const utterances = await onFile(path, async () =>
-    (await stat(path)).isDirectory() ? readWordFolders(path, options) : readManifest(path),
+    (await stat(path)).isDirectory() ? readWordFolders(path, options) : readManifest(path, options),
   );
   const transcripts = unifySpellings(utterances.map(({ words }) => words));
   return utterances.map((utterance, at) => ({ ...utterance, words: transcripts[at] }));
@@ -118,10 +123,11 @@ async function isManifest(path: string): Promise<boolean> {
 }
 
 /** The recordings that an input stands for: itself, the rows of a manifest, or all the audio under a folder. */
-export async function listRecordings(input: string): Promise<Utterance[]> {
+export async function listRecordings(input: string, options: DatasetOptions = {}): Promise<Utterance[]> {
   if (input === "-") return [unlisted(input)];
   return onFile(input, async () => {
-    if (!(await stat(input)).isDirectory()) return (await isManifest(input)) ? readDataset(input) : [unlisted(input)];
+    if (!(await stat(input)).isDirectory())
+      return (await isManifest(input)) ? readDataset(input, options) : [unlisted(input)];
     const files = await findAudio(input);
     if (files.length === 0) throw new LifterError(input, "it holds no audio files", "Check the path.");
     return files.map((file) => unlisted(file));

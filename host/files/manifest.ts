@@ -82,9 +82,14 @@ function findLayout(preamble: string[][], first: string[], path: number): Layout
  * Reads a table of recordings however it was saved. `exists` says whether a cell names a file, for audio whose name
  * does not show what it is.
  */
-export function parseManifest(path: string, text: string, exists: (name: string) => boolean): ManifestRow[] {
+export function parseManifest(
+  path: string,
+  text: string,
+  exists: (name: string) => boolean,
+  warn?: (message: string) => void,
+): ManifestRow[] {
   const isAudio = (cell: string): boolean => hasAudioName(cell) || (cell !== "" && exists(cell));
-  const isComment = (row: string[]): boolean => row[0].startsWith("#") && !exists(row[0]);
+  const isComment = (row: string[]): boolean => /^(#|```)/.test(row[0]) && !exists(row[0]);
   if (/^\s*[{[]\s*["{]/.test(text)) {
     throw new LifterError(path, "it is JSON, not a table", "Save it as lines of path<TAB>words.");
   }
@@ -100,9 +105,10 @@ export function parseManifest(path: string, text: string, exists: (name: string)
   const titles = new Set(preamble.map((row) => row.join("\t")));
   // Manifests that were joined end to end repeat their header.
   const body = rows.slice(start).filter((row) => !isComment(row) && !titles.has(row.join("\t")));
-  return body.map((row) => {
+  return body.flatMap((row) => {
     if (!row[layout.path]) {
-      throw new LifterError(path, `the row "${row.join(" ").trim()}" names no file`, "Add its path, or remove it.");
+      warn?.(`${path}: the row "${row.join(" ").trim()}" names no file, and was left out`);
+      return [];
     }
     const others = row.filter((_, at) => at !== layout.path && at !== layout.words && at !== layout.speaker);
     const columns = [row[layout.speaker] ?? "", ...others];

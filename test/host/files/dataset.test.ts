@@ -50,6 +50,7 @@ describe("manifests as people save them", () => {
     "CR alone": plain.replaceAll("\n", "\r"),
     "blank rows": `\n,,\n${withCommas.replace("\n", "\n\n  \n,,\n")}\n`,
     comments: `# old.wav\tno\n${plain}# the end\n`,
+    "a Markdown fence": "```\n" + plain + "```\n",
     quotes: withCommas.replace(/[^,\n]+/g, '"$&"'),
     "a line break inside quotes": withCommas.replace("свет on", '"свет\non"'),
     backslashes: plain.replace("/", "\\"),
@@ -74,11 +75,18 @@ describe("manifests as people save them", () => {
   });
 
   it("makes one word of all its letter cases, spelt the most common way", async () => {
-    const rows = await read("b.wav\tyes Да\nb.wav\tYES ДА\nb.wav\tYES LightsOn\n");
+    const rows = await read("b.wav\tYes. Да\nb.wav\tYES ДА\nb.wav\tYES LightsOn\n");
     assert.deepEqual(
       rows.flatMap(([, words]) => words),
       ["YES", "Да", "YES", "Да", "YES", "LightsOn"],
     );
+  });
+
+  it("warns of a row that names no file, and reads the others", async () => {
+    writeFileSync(manifest, "b.wav,go\n,stop\n");
+    const warnings = [];
+    assert.equal((await readDataset(manifest, { onWarning: (message) => warnings.push(message) })).length, 1);
+    assert.match(warnings.join(), /"stop" names no file/);
   });
 
   it("keeps the row of a missing file, for its reader to report", async () => {
@@ -91,7 +99,6 @@ describe("manifests as people save them", () => {
     ["a header alone", "path,words\n", /no line of it names an audio file/],
     ["a spreadsheet", "PK\x03\x04\0\0", /spreadsheet/],
     ["JSON", '{"audio_filepath": "b.wav", "text": "go"}', /JSON/],
-    ["a row with no file", "b.wav,go\n,stop\n", /"stop" names no file/],
     ["more than 64 MB", Buffer.alloc((64 << 20) + 1, "b.wav\tgo\n"), /64 MB/],
   ]) {
     it(`refuses ${what}`, () => assert.rejects(read(content), message));
