@@ -19,6 +19,8 @@ typedef int32_t __attribute__((may_alias)) lifter_packed_t;
   }
 
 LIFTER_ARM_2(mul32x16, "smulwb %0, %1, %2")
+LIFTER_ARM_2(mul32xLow, "smulwb %0, %1, %2")
+LIFTER_ARM_2(mul32xHigh, "smulwt %0, %1, %2")
 LIFTER_ARM_2(mulHigh, "smmul %0, %1, %2")
 LIFTER_ARM_2(lifter_qsub16, "qsub16 %0, %1, %2")
 LIFTER_ARM_2(lifter_smulbb, "smulbb %0, %1, %2")
@@ -26,6 +28,16 @@ LIFTER_ARM_2(lifter_smulbt, "smulbt %0, %1, %2")
 LIFTER_ARM_2(lifter_smultb, "smultb %0, %1, %2")
 LIFTER_ARM_2(lifter_smultt, "smultt %0, %1, %2")
 LIFTER_ARM_3(lifter_smlad, "smlad %0, %1, %2, %3")
+LIFTER_ARM_3(lifter_smlawt, "smlawt %0, %1, %2, %3")
+
+LIFTER_INLINE int32_t mulPair32x16(int32_t a, int32_t b, int32_t pair) {
+  return lifter_smlawt(b, pair, mul32xLow(a, pair));
+}
+
+LIFTER_INLINE uint64_t lifter_addSquare64(uint64_t sum, int32_t value) {
+  __asm__("smlal %Q0, %R0, %1, %1" : "+r"(sum) : "r"(value));
+  return sum;
+}
 
 LIFTER_INLINE int32_t leadingZeros(int32_t bits) {
   int32_t zeros;

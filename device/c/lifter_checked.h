@@ -96,6 +96,8 @@ CHECKED_1(leadingZeros, leadingZeros(a))
 CHECKED_1(saturate16, saturate16(a))
 CHECKED_2(mulQ15, checked_fits(((int64_t)a * b) >> 15, where))
 CHECKED_2(mul32x16, mul32x16(a, checked_half(b, where)))
+CHECKED_2(mul32xLow, mul32xLow(a, b))
+CHECKED_2(mul32xHigh, mul32xHigh(a, b))
 CHECKED_2(mulHigh, mulHigh(a, b))
 CHECKED_2(divide, divide(a, checked_within(b, 1, INT32_MAX, "divisor is not positive", where)))
 CHECKED_2(wrapAdd, wrapAdd(a, b))
@@ -103,6 +105,23 @@ CHECKED_2(wrapSub, wrapSub(a, b))
 CHECKED_2(wrapMul, wrapMul(a, b))
 CHECKED_2(wrapShiftLeft, wrapShiftLeft(a, checked_count(b, 0, where)))
 CHECKED_2(hasStage, hasStage(a, b))
+
+static inline int32_t checked_mulPair32x16(int32_t a, int32_t b, int32_t pair, checked_Where where) {
+  return checked_add(mul32xLow(a, pair), mul32xHigh(b, pair), where);
+}
+
+static inline int32_t checked_powerMoments(checked_Span32 bins, int32_t from, int32_t to, checked_Span32 moments,
+                                           checked_Where where) {
+  checked_words32(bins, checked_multiply(2, from, where), checked_fits(2 * ((int64_t)to - from), where), where);
+  checked_words32(moments, 0, 2, where);
+  uint64_t total = 0, moment = 0;
+  for (int32_t at = 2 * from; at < 2 * to; at++) {
+    if (at % 2 == 0) moment += total;
+    total = lifter_addSquare64(total, bins.at[at]);
+    checked_within((int64_t)((total | moment) >> 53), 0, 0, "overflow, in units of 2^53", where);
+  }
+  return powerMoments(bins.at, from, to, moments.at);
+}
 
 static inline int32_t checked_dot16(checked_Span16 a, int32_t aAt, checked_Span16 b, int32_t bAt, int32_t count,
                                     checked_Where where) {

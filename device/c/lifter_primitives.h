@@ -40,6 +40,12 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #else
 
 LIFTER_INLINE int32_t mul32x16(int32_t a, int32_t b) { return (a >> 16) * b + (((a & 0xffff) * b) >> 16); }
+LIFTER_INLINE int32_t mul32xLow(int32_t a, int32_t pair) { return mul32x16(a, SHIFT_LEFT(pair, 16) >> 16); }
+LIFTER_INLINE int32_t mul32xHigh(int32_t a, int32_t pair) { return mul32x16(a, pair >> 16); }
+
+LIFTER_INLINE int32_t mulPair32x16(int32_t a, int32_t b, int32_t pair) {
+  return mul32xLow(a, pair) + mul32xHigh(b, pair);
+}
 
 LIFTER_INLINE int32_t mulHigh(int32_t a, int32_t b) { return (int32_t)(((int64_t)a * b) >> 32); }
 
@@ -56,6 +62,8 @@ static inline int32_t leadingZeros(int32_t bits) {
 }
 
 LIFTER_INLINE int32_t saturate16(int32_t value) { return value > 32767 ? 32767 : value < -32768 ? -32768 : value; }
+
+LIFTER_INLINE uint64_t lifter_addSquare64(uint64_t sum, int32_t value) { return sum + (uint64_t)((int64_t)value * value); }
 
 static inline int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
   int32_t sum = 0;
@@ -83,6 +91,23 @@ LIFTER_INLINE int32_t wrapSub(int32_t a, int32_t b) { return (int32_t)((uint32_t
 LIFTER_INLINE int32_t wrapMul(int32_t a, int32_t b) { return (int32_t)((uint32_t)a * (uint32_t)b); }
 LIFTER_INLINE int32_t wrapShiftLeft(int32_t bits, int32_t count) { return SHIFT_LEFT(bits, count); }
 LIFTER_INLINE bool hasStage(int32_t stages, int32_t stage) { return (stages & stage & (LIFTER_STAGES)) != 0; }
+
+/** The low word of `wide` >> `shift`, for a shift below 32. */
+LIFTER_INLINE int32_t lifter_narrow(uint64_t wide, int32_t shift) {
+  return (int32_t)(((uint32_t)wide >> shift) | ((uint32_t)(wide >> 32) << 1 << (31 - shift)));
+}
+
+LIFTER_INLINE int32_t powerMoments(const int32_t *bins, int32_t from, int32_t to, int32_t *moments) {
+  uint64_t total = 0, moment = 0;
+  for (const int32_t *bin = bins + 2 * from, *end = bins + 2 * to; bin < end; bin += 2) {
+    moment += total;
+    total = lifter_addSquare64(lifter_addSquare64(total, bin[0]), bin[1]);
+  }
+  const int32_t shift = 32 - leadingZeros((int32_t)((total | moment) >> 29));
+  moments[0] = lifter_narrow(total, shift);
+  moments[1] = lifter_narrow(moment, shift);
+  return shift;
+}
 
 // A view is only stored to if `bytes` may be: the compiler has checked that.
 LIFTER_INLINE uint8_t *viewBytes(const uint8_t *bytes, int32_t byteOffset, int32_t count) {

@@ -106,13 +106,14 @@ class CWriter {
     }
   }
 
-  private routine(name: string, { result, parameters, temporaries, body }: Routine): string[] {
+  private routine(name: string, { inline, result, parameters, temporaries, body }: Routine): string[] {
     const list = parameters.map((slot) => this.names.declare(slot)).join(", ") || "void";
     const opening = [
       ...temporaries.map((slot) => `${this.names.declare(slot)};`),
       ...parameters.filter(({ read }) => !read).map((slot) => `(void)${this.names.local(slot.name)};`),
     ];
-    return [`static ${this.names.prefix(result)}${name}(${list}) {`, ...indent(opening), ...this.body(body), "}"];
+    const head = `${inline ? "LIFTER_INLINE" : "static"} ${this.names.prefix(result)}${name}(${list}) {`;
+    return [head, ...indent(opening), ...this.body(body), "}"];
   }
 
   private body(statements: Statement[]): string[] {

@@ -87,8 +87,8 @@ function topLevelOf(node: ts.Statement): TopLevel[] {
     if (name || !plain) refuseNode(node, "an import lists names and does not rename them");
     return [];
   }
-  // The rest of that file is the primitives' own business.
-  if (node.getSourceFile().fileName === PRIMITIVES_FILE) return ts.isFunctionDeclaration(node) ? [node] : [];
+  // The only variables there are the unbound arrays, which every back end knows.
+  if (node.getSourceFile().fileName === PRIMITIVES_FILE && ts.isVariableStatement(node)) return [];
   if (ts.isVariableStatement(node)) {
     if (!(node.declarationList.flags & ts.NodeFlags.Const)) refuseNode(node, "there are no mutable globals");
     return [...node.declarationList.declarations];
@@ -155,7 +155,8 @@ function readSignature(node: ts.FunctionDeclaration, common: Common, scope: Scop
   const result = { name: common.name, type: scope.annotation(node) };
   if (result.type.kind === "record") refuseNode(node, "a record is never returned: pass one in to be filled");
   const exported = (flags & ts.ModifierFlags.Export) !== 0;
-  return { ...common, kind: "function", primitive, exported, parameters, result, temporaries: [], body: [] };
+  const inline = common.comments.before.some((line) => /@inline\b/.test(line));
+  return { ...common, kind: "function", primitive, exported, inline, parameters, result, temporaries: [], body: [] };
 }
 
 function storesTo(node: ts.Node, array: string): boolean {

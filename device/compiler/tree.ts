@@ -126,6 +126,8 @@ export interface Routine extends Declared {
   /** Its body is written by hand for each target. */
   primitive: boolean;
   exported: boolean;
+  /** Its comment says `@inline`. */
+  inline: boolean;
   parameters: Slot[];
   result: Slot;
   temporaries: Slot[];

@@ -67,6 +67,38 @@ function windowAt(settings: FrontEndSettings, i: number): number {
   return pedestal - (1 - pedestal) * Math.cos((2 * Math.PI * i) / (settings.windowLength - 1));
 }
 
+/** The weights in the order that the FFT's first pass reads them: a pair from each quarter of the frame in turn. */
+function windowTable(settings: FrontEndSettings, size: number): Int16Array {
+  return toFixed16(size, 15, (i) => {
+    const sample = 2 * (i >> 3) + ((i >> 1) & 3) * (size / 4) + (i & 1);
+    return sample < settings.windowLength ? windowAt(settings, sample) : 0;
+  });
+}
+
+function reverseBits(value: number, bits: number): number {
+  return parseInt([...value.toString(2).padStart(bits, "0")].reverse().join(""), 2);
+}
+
+/** Cosines and sines, for the radix-4 passes, then the radix-2 pass if there is one, then the split. */
+function twiddleTable(size: number): Int16Array {
+  const turns: number[] = [];
+  let span = 4;
+  for (; 8 * span <= size; span *= 4) {
+    for (let k = 0; k < span; k++) turns.push(...[1, 2, 3].map((run) => (run * k) / (4 * span)));
+  }
+  for (let k = 0; 2 * span < size && k < span; k++) turns.push(k / (2 * span));
+  for (let k = 1; k <= size / 4; k++) turns.push(k / size);
+  return toFixed16(2 * turns.length, 15, (i) => (i % 2 ? Math.sin : Math.cos)(2 * Math.PI * turns[i >> 1]));
+}
+
+function slopeTable(cornerBins: number[], edges: number[]): Int32Array {
+  const slopes = edges.slice(1).flatMap((edge, stretch) => {
+    const width = cornerBins[stretch + 1] - cornerBins[stretch];
+    return edge === edges[stretch] ? [0, 0] : [(cornerBins[stretch + 1] - (edge - 1)) / width, 1 / width];
+  });
+  return Int32Array.from(slopes, (weight) => Math.min(2 ** 31 - 1, Math.round(weight * 2 ** 31)));
+}
+
 export function frontEndSections(settings: FrontEndSettings): Sections {
   const size = 2 ** fftBitsOf(settings);
   const { filters } = settings;
@@ -76,10 +108,9 @@ export function frontEndSections(settings: FrontEndSettings): Sections {
   if (edges.some((edge, i) => i >= 2 && edge === edges[i - 2])) {
     throw new LifterError("filters", "a filter is narrower than an FFT bin", "Use fewer filters or a longer window.");
   }
-  const rising = (bin: number): number => {
-    const stretch = edges.findIndex((edge) => edge > bin) - 1;
-    return stretch < 0 ? 0 : (bin - cornerBins[stretch]) / (cornerBins[stretch + 1] - cornerBins[stretch]);
-  };
+  if (edges.some((edge, i) => i >= 1 && edge - edges[i - 1] > layout.MAX_STRETCH)) {
+    throw new LifterError("filters", "a filter spans too many FFT bins", "Use more filters or a shorter window.");
+  }
   const stride = filters + (filters % 2);
   return new Map<number, ArrayBufferView>([
     [
@@ -95,13 +126,11 @@ export function frontEndSections(settings: FrontEndSettings): Sections {
         [layout.SETTING_LOG_FLOOR]: settings.logFloor * 2 ** LOG_POWER_SHIFT,
       }),
     ],
-    [layout.SECTION_WINDOW, toFixed16(settings.windowLength, 15, (i) => windowAt(settings, i))],
-    [
-      layout.SECTION_TWIDDLES,
-      toFixed16(size, 15, (i) => (i % 2 ? Math.sin : Math.cos)((2 * Math.PI * (i >> 1)) / size)),
-    ],
+    [layout.SECTION_WINDOW, windowTable(settings, size)],
+    [layout.SECTION_ORDER, Uint8Array.from({ length: size / 8 }, (_, i) => reverseBits(i, fftBitsOf(settings) - 3))],
+    [layout.SECTION_TWIDDLES, twiddleTable(size)],
     [layout.SECTION_MEL_EDGES, Int16Array.from(edges)],
-    [layout.SECTION_MEL_WEIGHTS, toFixed16(size / 2, 15, rising)],
+    [layout.SECTION_MEL_SLOPES, slopeTable(cornerBins, edges)],
     [
       layout.SECTION_MEL_GAINS,
       toFixed16(filters, LOG_POWER_SHIFT, (band) =>

@@ -2,6 +2,9 @@
 // instruction exists, an ARM DSP body. The checked twin of each traps a breach of the range stated here.
 import type { Int, Q15 } from "./formats.js";
 
+/** Two signed 16-bit values in one word, as an Int32Array reads two neighbours of an Int16Array. */
+export type Pair = number;
+
 /** floor(a * b / 2^15). The result must fit 32 bits. */
 export function mulQ15(a: Int, b: Q15): Int {
   return Math.floor((a * b) / 32768) | 0;
@@ -10,6 +13,21 @@ export function mulQ15(a: Int, b: Q15): Int {
 /** floor(a * b / 2^16), where b fits 16 signed bits. SMULWB. */
 export function mul32x16(a: Int, b: Int): Int {
   return (Math.imul(a >> 16, b) + (Math.imul(a & 0xffff, b) >> 16)) | 0;
+}
+
+/** mul32x16 by the low half of a pair. SMULWB. */
+export function mul32xLow(a: Int, pair: Pair): Int {
+  return mul32x16(a, (pair << 16) >> 16);
+}
+
+/** mul32x16 by the high half of a pair. SMULWT. */
+export function mul32xHigh(a: Int, pair: Pair): Int {
+  return mul32x16(a, pair >> 16);
+}
+
+/** mul32xLow(a, pair) + mul32xHigh(b, pair), which must fit 32 bits. SMULWB, SMLAWT. */
+export function mulPair32x16(a: Int, b: Int, pair: Pair): Int {
+  return (mul32xLow(a, pair) + mul32xHigh(b, pair)) | 0;
 }
 
 /** floor(a * b / 2^32). SMMUL. */
@@ -78,6 +96,24 @@ export function scaledDistance(
     sum = (sum + Math.imul(z, z)) | 0;
   }
   return sum;
+}
+
+/**
+ * With p[k] = bins[2k]^2 + bins[2k + 1]^2, for k from `from` up to `to` - 1: the sum of p[k] and the sum of
+ * (to - 1 - k) p[k], both below 2^53. Stores them in moments[0] and [1], shifted right by the least count that
+ * brings both below 2^29, and returns that count. SMLAL.
+ */
+export function powerMoments(bins: Int32Array, from: Int, to: Int, moments: Int32Array): Int {
+  let total = 0;
+  let moment = 0;
+  for (let at = 2 * from; at < 2 * to; at += 2) {
+    moment += total;
+    total += bins[at] * bins[at] + bins[at + 1] * bins[at + 1];
+  }
+  const shift = 32 - Math.clz32(Math.floor(Math.max(total, moment) / 536870912));
+  moments[0] = Math.floor(total / (1 << shift));
+  moments[1] = Math.floor(moment / (1 << shift));
+  return shift;
 }
 
 /** Whether `stage` is among `stages`. In C it is also false for a stage left out of the build, whose code then goes. */

@@ -1,20 +1,39 @@
 // Samples in, log mel powers out; and the DCT that makes cepstra of them, apart, because spectral methods act between.
 import { type Arena, takeInt16, takeInt32 } from "../arena.js";
 import type { Int, LogPower } from "../arithmetic/formats.js";
-import { maximum, minimum, roundShift } from "../arithmetic/integers.js";
+import { maximum, roundShift } from "../arithmetic/integers.js";
 import { LN2_Q15, logQ15 } from "../arithmetic/logarithms.js";
-import { dot16, leadingZeros, mulHigh, mulQ15, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
-import { type ModelReader, readSetting, requireOfModel, requireRising, sectionInt16 } from "../model/reader.js";
-import { realFft } from "./fft.js";
-import { bindFramer, Framer, resetFramer, SAMPLE_SHIFT } from "./framer.js";
+import {
+  dot16,
+  leadingZeros,
+  mulHigh,
+  NO_BYTES,
+  NO_INT16,
+  NO_INT32,
+  powerMoments,
+  saturate16,
+} from "../arithmetic/primitives.js";
+import {
+  type ModelReader,
+  readSetting,
+  requireOfModel,
+  requireWithin,
+  sectionBytes,
+  sectionInt16,
+  sectionInt32,
+} from "../model/reader.js";
+import { fftLoss, realFft, twiddleCount, windowPass } from "./fft.js";
+import { advanceFramer, bindFramer, Framer, resetFramer, SAMPLE_SHIFT } from "./framer.js";
 import {
   CEPSTRA,
   MAX_BANDS,
+  MAX_STRETCH,
   SECTION_DCT,
   SECTION_FRONT_END,
   SECTION_MEL_EDGES,
   SECTION_MEL_GAINS,
-  SECTION_MEL_WEIGHTS,
+  SECTION_MEL_SLOPES,
+  SECTION_ORDER,
   SECTION_TWIDDLES,
   SECTION_WINDOW,
   SETTING_BANDS,
@@ -23,6 +42,9 @@ import {
   SETTING_RATE,
 } from "./layout.js";
 
+/** The most bits in a bin's amplitude. */
+const SPECTRUM_BITS: Int = 23;
+
 export class FrontEnd {
   rate: Int = 0;
   fftBits: Int = 0;
@@ -30,19 +52,33 @@ export class FrontEnd {
   /** `bands` rounded up to an even number. */
   bandStride: Int = 0;
   logFloor: LogPower = 0;
-  window: Int16Array = NO_INT16;
-  twiddles: Int16Array = NO_INT16;
+  window: Int32Array = NO_INT32;
+  order: Uint8Array = NO_BYTES;
+  twiddles: Int32Array = NO_INT32;
   /** The first bin of each stretch between neighbouring filter centres. */
   melEdges: Int16Array = NO_INT16;
-  /** Each bin's Q15 weight in the filter that rises there; the falling one has the rest. */
-  melWeights: Int16Array = NO_INT16;
+  /** For each stretch, in Q31: the falling filter's weight at the last bin, and what each bin before that adds. */
+  melSlopes: Int32Array = NO_INT32;
   melGains: Int16Array = NO_INT16;
   /** CEPSTRA rows of bandStride, in Q14. */
   dct: Int16Array = NO_INT16;
   framer: Framer = new Framer();
   spectrum: Int32Array = NO_INT32;
+  moments: Int32Array = NO_INT32;
   /** The last frame's LogPower per band. */
   logMel: Int16Array = NO_INT16;
+}
+
+function checkFrontEndTables(frontEnd: FrontEnd, model: ModelReader, size: Int): void {
+  const edges = frontEnd.melEdges;
+  requireOfModel(model, edges[0] >= 1 && edges[frontEnd.bands + 1] <= size >> 1);
+  for (let i = 0; i <= frontEnd.bands; i++) {
+    requireOfModel(model, edges[i + 1] >= edges[i] && edges[i + 1] - edges[i] <= MAX_STRETCH);
+  }
+  requireWithin(model, frontEnd.melGains, frontEnd.bands, -12 << 9, 0);
+  // The order is a bit reversal, so its own inverse. A run that it missed would grow from frame to frame.
+  const order = frontEnd.order;
+  for (let i = 0; i < size >> 3; i++) requireOfModel(model, order[i] < size >> 3 && order[order[i]] === i);
 }
 
 export function bindFrontEnd(frontEnd: FrontEnd, model: ModelReader, arena: Arena): void {
@@ -53,18 +89,17 @@ export function bindFrontEnd(frontEnd: FrontEnd, model: ModelReader, arena: Aren
   frontEnd.logFloor = readSetting(model, SECTION_FRONT_END, SETTING_LOG_FLOOR, -12 << 9, 12 << 9);
   const size = 1 << frontEnd.fftBits;
   bindFramer(frontEnd.framer, model, arena, size);
-  frontEnd.window = sectionInt16(model, SECTION_WINDOW, frontEnd.framer.windowLength);
-  frontEnd.twiddles = sectionInt16(model, SECTION_TWIDDLES, size);
+  frontEnd.window = sectionInt32(model, SECTION_WINDOW, size >> 1);
+  frontEnd.order = sectionBytes(model, SECTION_ORDER, size >> 3);
+  frontEnd.twiddles = sectionInt32(model, SECTION_TWIDDLES, twiddleCount(size));
   frontEnd.melEdges = sectionInt16(model, SECTION_MEL_EDGES, frontEnd.bands + 2);
-  frontEnd.melWeights = sectionInt16(model, SECTION_MEL_WEIGHTS, size >> 1);
+  frontEnd.melSlopes = sectionInt32(model, SECTION_MEL_SLOPES, 2 * frontEnd.bands + 2);
   frontEnd.melGains = sectionInt16(model, SECTION_MEL_GAINS, frontEnd.bands);
   frontEnd.dct = sectionInt16(model, SECTION_DCT, CEPSTRA * frontEnd.bandStride);
   frontEnd.spectrum = takeInt32(arena, size);
+  frontEnd.moments = takeInt32(arena, 2);
   frontEnd.logMel = takeInt16(arena, frontEnd.bandStride);
-  if (model.broken) return;
-  const last = frontEnd.melEdges[frontEnd.bands + 1];
-  requireOfModel(model, frontEnd.melEdges[0] >= 1 && last <= size >> 1);
-  requireRising(model, frontEnd.melEdges, frontEnd.bands + 1, frontEnd.melEdges[0], last, 0);
+  if (!model.broken) checkFrontEndTables(frontEnd, model, size);
 }
 
 export function resetFrontEnd(frontEnd: FrontEnd): void {
@@ -72,60 +107,52 @@ export function resetFrontEnd(frontEnd: FrontEnd): void {
   for (let band = 0; band < frontEnd.bandStride; band++) frontEnd.logMel[band] = 0;
 }
 
-/** Windows the frame into the FFT's input, as large as the FFT's headroom allows. Returns the left shift applied. */
-function windowFrame(frontEnd: FrontEnd): Int {
-  const framer = frontEnd.framer;
-  const spectrum = frontEnd.spectrum;
-  let bits = 1;
-  for (let i = 0; i < framer.windowLength; i++) bits |= framer.ring[i] ^ (framer.ring[i] >> 31);
-  const shift = leadingZeros(bits) - 3 - frontEnd.fftBits;
-  let at = framer.oldest;
-  for (let i = 0; i < framer.windowLength; i++) {
-    spectrum[i] = mulQ15(shift >= 0 ? framer.ring[at] << shift : framer.ring[at] >> (0 - shift), frontEnd.window[i]);
-    at = at + 1 === framer.windowLength ? 0 : at + 1;
-  }
-  for (let i = framer.windowLength; i < 1 << frontEnd.fftBits; i++) spectrum[i] = 0;
-  return shift;
+/** The right shift that keeps the spectrum's total power within 2^45, by Parseval's theorem. */
+function blockShift(frontEnd: FrontEnd): Int {
+  const bits = 32 - leadingZeros(frontEnd.framer.newerBits | frontEnd.framer.olderBits);
+  return maximum(0, bits + frontEnd.fftBits - fftLoss(frontEnd.fftBits) - SPECTRUM_BITS);
 }
 
-/** Sums the power under each filter. Every stretch has its own scale, so weak bands keep their precision. */
-function filterSpectrum(frontEnd: FrontEnd, spectrumShift: Int): void {
-  const spectrum = frontEnd.spectrum;
-  let carried = 0;
-  let carriedShift = 0;
+/**
+ * Sums the power under each filter. Between two centres one filter falls as the next rises, both in straight lines,
+ * so the stretch's total power and its first moment give both shares, and no bin is multiplied by a weight.
+ * @param fractionBits of the spectrum's amplitudes
+ */
+function filterSpectrum(frontEnd: FrontEnd, fractionBits: Int): void {
+  const edges = frontEnd.melEdges;
+  const slopes = frontEnd.melSlopes;
+  const moments = frontEnd.moments;
+  let rising = 0;
+  let risingShift = 0;
   for (let stretch = 0; stretch <= frontEnd.bands; stretch++) {
-    const from = frontEnd.melEdges[stretch];
-    const to = frontEnd.melEdges[stretch + 1];
-    let bits = 1;
-    for (let at = 2 * from; at < 2 * to; at++) bits |= spectrum[at] ^ (spectrum[at] >> 31);
-    const shift = leadingZeros(bits) - 6;
-    let total = 0;
-    let rising = 0;
-    for (let bin = from; bin < to; bin++) {
-      const real = shift >= 0 ? spectrum[2 * bin] << shift : spectrum[2 * bin] >> (0 - shift);
-      const imaginary = shift >= 0 ? spectrum[2 * bin + 1] << shift : spectrum[2 * bin + 1] >> (0 - shift);
-      const power = mulHigh(real, real) + mulHigh(imaginary, imaginary);
-      total += power;
-      rising += mulQ15(power, frontEnd.melWeights[bin]);
-    }
+    const shift = powerMoments(frontEnd.spectrum, edges[stretch], edges[stretch + 1], moments);
+    // Both shares are halved.
+    const total = moments[0];
+    const falling = mulHigh(total, slopes[2 * stretch]) + mulHigh(moments[1], slopes[2 * stretch + 1]);
     if (stretch > 0) {
-      const common = minimum(shift, carriedShift);
-      const sum =
-        (carried >> minimum(31, 2 * (carriedShift - common))) + ((total - rising) >> minimum(31, 2 * (shift - common)));
-      const log = roundShift(logQ15(maximum(sum, 1)) + (32 - 2 * (common + spectrumShift)) * LN2_Q15, 6);
-      frontEnd.logMel[stretch - 1] = saturate16(maximum(log + frontEnd.melGains[stretch - 1], frontEnd.logFloor));
+      const common = maximum(shift, risingShift);
+      const power = (rising >> (common - risingShift)) + (falling >> (common - shift));
+      let log: LogPower = frontEnd.logFloor;
+      if (power > 0) {
+        const unweighted = roundShift(logQ15(power) + (common + 1 - 2 * fractionBits) * LN2_Q15, 6);
+        log = maximum(log, unweighted + frontEnd.melGains[stretch - 1]);
+      }
+      frontEnd.logMel[stretch - 1] = log;
     }
-    carried = rising;
-    carriedShift = shift;
+    rising = (total >> 1) - falling;
+    risingShift = shift;
   }
 }
 
 /** Turns the frame that fillFrame has just completed into logMel. */
 export function analyseFrame(frontEnd: FrontEnd): void {
-  const shift = windowFrame(frontEnd);
-  realFft(frontEnd.spectrum, 1 << frontEnd.fftBits, frontEnd.twiddles);
-  filterSpectrum(frontEnd, shift + SAMPLE_SHIFT + 1);
-  frontEnd.framer.missing = frontEnd.framer.hop;
+  const framer = frontEnd.framer;
+  const size = 1 << frontEnd.fftBits;
+  const shift = blockShift(frontEnd);
+  windowPass(frontEnd.spectrum, size, framer.frame, framer.windowLength, frontEnd.window, frontEnd.order, shift);
+  realFft(frontEnd.spectrum, size, frontEnd.twiddles);
+  filterSpectrum(frontEnd, SAMPLE_SHIFT - shift - fftLoss(frontEnd.fftBits));
+  advanceFramer(framer);
 }
 
 /** The orthonormal DCT of bandStride LogPowers, none beyond 40 in size, as CEPSTRA values in Q7. */

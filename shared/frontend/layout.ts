@@ -5,9 +5,10 @@ export const SECTION_FRONT_END: Int = 16;
 export const SECTION_WINDOW: Int = 17;
 export const SECTION_TWIDDLES: Int = 18;
 export const SECTION_MEL_EDGES: Int = 19;
-export const SECTION_MEL_WEIGHTS: Int = 20;
+export const SECTION_MEL_SLOPES: Int = 20;
 export const SECTION_MEL_GAINS: Int = 21;
 export const SECTION_DCT: Int = 22;
+export const SECTION_ORDER: Int = 23;
 
 export const SETTING_RATE: Int = 0;
 export const SETTING_WINDOW_LENGTH: Int = 1;
@@ -22,3 +23,5 @@ export const CEPSTRA: Int = 13;
 /** Vectors are padded with a zero to an even length, for the paired multiplies. */
 export const CEPSTRA_STRIDE: Int = 14;
 export const MAX_BANDS: Int = 40;
+/** The most bins between two neighbouring filter centres. */
+export const MAX_STRETCH: Int = 128;
