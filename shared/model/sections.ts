@@ -5,6 +5,9 @@ import type { Int } from "../arithmetic/formats.js";
 export const SECTION_DESCRIPTION: Int = 1;
 /** Settings: the stages that make up the method. */
 export const SECTION_METHOD: Int = 2;
+export const SETTING_STAGES: Int = 0;
+/** Frames over which the noise tracker averages. */
+export const SETTING_NOISE_MEMORY: Int = 1;
 /** The words, each in UTF-8 and ended by a zero byte. */
 export const SECTION_WORD_NAMES: Int = 3;
 export const SECTION_INVERSE_DCT: Int = 4;

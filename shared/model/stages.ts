@@ -20,3 +20,5 @@ export const STAGE_NOVO: Int = 1 << 14;
 export const STAGE_NOVO_CMN: Int = 1 << 15;
 export const STAGE_VTS: Int = 1 << 16;
 export const STAGE_COUNT: Int = 17;
+
+export const STAGES_TRACKING_NOISE: Int = ((1 << STAGE_COUNT) - 1) & ~(STAGE_BE | STAGE_PROJECTION | STAGE_VTS);

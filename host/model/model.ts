@@ -1,0 +1,95 @@
+import { readFile, stat } from "node:fs/promises";
+import { LifterError } from "../../device/errors.js";
+import { packagePath } from "../../device/package-root.js";
+import * as reader from "../../shared/model/reader.js";
+import { SECTION_DESCRIPTION, SECTION_WORD_NAMES } from "../../shared/model/sections.js";
+import { measureRecognizer, Recognizer } from "../../shared/recognizer.js";
+import { writeFileAtomic } from "../files/atomic.js";
+import { onFile } from "../files/file-errors.js";
+import { packSections, type Sections, unpackSections } from "./container.js";
+import type { FrontEndSettings } from "./front-end-tables.js";
+
+/** What a model says of itself, for the host alone. */
+export interface Description {
+  method: string;
+  frontEnd: FrontEndSettings;
+  /** Where its training data came from, and under what licence. */
+  credits?: string;
+}
+
+/** A checked model. It holds only plain data, so it can be sent to a worker. */
+export interface Model extends Description {
+  /** The file's content, on a 4-byte boundary. */
+  bytes: Uint8Array;
+  /** The CRC-32 of its content, as a signed integer. */
+  checksum: number;
+  /** The bits of shared/model/stages.ts that make up its method. */
+  stages: number;
+  /** Empty for a model that only makes features. */
+  words: string[];
+}
+
+const REMAKE = "Copy it again, or make it anew with `lifter train`.";
+const PROBLEMS: Record<number, [string, string]> = {
+  [reader.MODEL_NOT_LIFTER]: ["not a Lifter model", "Give a file made by `lifter train`."],
+  [reader.MODEL_TOO_NEW]: ["the model comes from a newer Lifter", "Upgrade lifter-dsp."],
+  [reader.MODEL_TRUNCATED]: ["the model is cut short", REMAKE],
+  [reader.MODEL_DAMAGED]: ["the model is damaged: its checksum is wrong", REMAKE],
+  [reader.MODEL_INCONSISTENT]: ["the model's parts do not fit together", REMAKE],
+  [reader.MODEL_NOT_LINKED]: ["this build lacks the model's method", "Export or deploy again with this model."],
+};
+
+/** The error for a negative result of measureRecognizer. */
+export function modelError(subject: string, status: number): LifterError {
+  return new LifterError(subject, ...(PROBLEMS[status] ?? PROBLEMS[reader.MODEL_INCONSISTENT]));
+}
+
+function readDescription(section: Uint8Array | undefined, recognizer: Recognizer): Description | undefined {
+  try {
+    const description = JSON.parse(new TextDecoder().decode(section)) as Description;
+    const { rate, hop } = description.frontEnd;
+    const agrees = rate === recognizer.frontEnd.rate && hop === recognizer.frontEnd.framer.hop;
+    return agrees && typeof description.method === "string" ? description : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Checks a model's bytes. `name` is what an error calls them. */
+export function parseModel(content: Uint8Array, name: string = "model"): Model {
+  const bytes = new Uint8Array(content);
+  const recognizer = new Recognizer();
+  const status = measureRecognizer(recognizer, bytes, bytes.length, 0);
+  if (status < 0) throw modelError(name, status);
+  const sections = unpackSections(bytes);
+  const description = readDescription(sections.get(SECTION_DESCRIPTION), recognizer);
+  if (!description) throw modelError(name, reader.MODEL_INCONSISTENT);
+  const { method, frontEnd, credits } = description;
+  const words = new TextDecoder("utf-8", { ignoreBOM: true })
+    .decode(sections.get(SECTION_WORD_NAMES))
+    .split("\0")
+    .slice(0, -1);
+  return { method, frontEnd, credits, bytes, checksum: reader.modelChecksum(bytes), stages: recognizer.stages, words };
+}
+
+export function assembleModel({ method, frontEnd, credits }: Description, sections: Sections): Model {
+  const description = new TextEncoder().encode(JSON.stringify({ method, frontEnd, credits }));
+  return parseModel(packSections(new Map([...sections, [SECTION_DESCRIPTION, description]])));
+}
+
+/** Opens a model file, or without a path the bundled model of the ten English digits. */
+export async function loadModel(path: string = packagePath("host/models/digits.lifter")): Promise<Model> {
+  const { size } = await onFile(path, () => stat(path));
+  if (size > reader.MAX_MODEL_BYTES) {
+    throw new LifterError(
+      path,
+      "larger than 16 MB, the most that a model can be",
+      "Give a file made by `lifter train`.",
+    );
+  }
+  return parseModel(await onFile(path, () => readFile(path)), path);
+}
+
+export async function saveModel(path: string, model: Model): Promise<void> {
+  await writeFileAtomic(path, model.bytes);
+}

@@ -1,0 +1,54 @@
+// The queue of what was heard. A result is four integers: a word's index or one of the marks below, its first frame,
+// the first frame after it, and a confidence from 0 to 100. An utterance is its words and then a mark.
+import { type Arena, takeInt32 } from "../arena.js";
+import type { Int } from "../arithmetic/formats.js";
+import { NO_INT32 } from "../arithmetic/primitives.js";
+import { copy32 } from "../arithmetic/vectors.js";
+import { MAX_WORDS } from "../decoder/trellis.js";
+
+export const RESULT_FIELDS: Int = 4;
+/** Ends an utterance, and carries its span and its weakest word's confidence. A file may end one with no words. */
+export const RESULT_END: Int = -1;
+/** Stands for a whole utterance in which no word was believed. Only while listening. */
+export const RESULT_REJECTED: Int = -2;
+
+const RESULT_CAPACITY: Int = MAX_WORDS + 4;
+
+export class Results {
+  entries: Int32Array = NO_INT32;
+  count: Int = 0;
+  taken: Int = 0;
+}
+
+export function bindResults(results: Results, arena: Arena): void {
+  results.entries = takeInt32(arena, RESULT_CAPACITY * RESULT_FIELDS);
+}
+
+export function clearResults(results: Results): void {
+  results.count = 0;
+  results.taken = 0;
+}
+
+/** Whether the longest utterance would still fit. */
+export function hasRoomForUtterance(results: Results): boolean {
+  return results.count + MAX_WORDS < RESULT_CAPACITY;
+}
+
+/** A caller that never takes results loses the newest. */
+export function addResult(results: Results, word: Int, start: Int, end: Int, confidence: Int): void {
+  if (results.count === RESULT_CAPACITY) return;
+  const at = results.count * RESULT_FIELDS;
+  results.entries[at] = word;
+  results.entries[at + 1] = start;
+  results.entries[at + 2] = end;
+  results.entries[at + 3] = confidence;
+  results.count++;
+}
+
+export function popResult(results: Results, result: Int32Array): boolean {
+  if (results.taken === results.count) return false;
+  copy32(result, 0, results.entries, results.taken * RESULT_FIELDS, RESULT_FIELDS);
+  results.taken++;
+  if (results.taken === results.count) clearResults(results);
+  return true;
+}

@@ -1,0 +1,186 @@
+// The whole recogniser, as every target calls it.
+//
+//   bytes = measureRecognizer(r, model, modelBytes, wordCount)      negative: a MODEL_ error
+//   bindRecognizer(r, model, memory)                                again whenever either has moved
+//   resetRecognizer(r, listening)
+//   for (at = 0; at < count; ) { at = pushSamples(r, samples, at, count); while (takeResult(r, result)) ... }
+//   while (finishStep(r)) while (takeResult(r, result)) ...
+//
+// A step is one frame's worth of work. Nothing else takes long, apart from measuring, which checks the whole model.
+import { Arena } from "./arena.js";
+import type { Int } from "./arithmetic/formats.js";
+import { clamp } from "./arithmetic/integers.js";
+import { hasStage, NO_INT32, viewInt32, wrapAdd } from "./arithmetic/primitives.js";
+import { copy32, fill32 } from "./arithmetic/vectors.js";
+import { bindDecoder, Decoder, feedDecoder, isDecoderFinished, restartDecoder, runDecoder } from "./decoder/decoder.js";
+import { countWords } from "./decoder/network.js";
+import { MAX_WORDS } from "./decoder/trellis.js";
+import { bindCleaner, cleanDelayedFrame, Cleaner, cleanFrame, restartCleaner } from "./features/cleaner.js";
+import { setTrackerMode } from "./features/noise-tracker.js";
+import { fillFrame } from "./frontend/framer.js";
+import { analyseFrame, bindFrontEnd, FrontEnd, resetFrontEnd } from "./frontend/front-end.js";
+import { DEFAULT_SENSITIVITY } from "./listening/judge.js";
+import { Meter, meterFrame, meterSamples, readMeter, resetMeter } from "./listening/meter.js";
+import { popResult } from "./listening/results.js";
+import {
+  checkModel,
+  MODEL_INCONSISTENT,
+  MODEL_NOT_LINKED,
+  MODEL_OK,
+  ModelReader,
+  readSetting,
+} from "./model/reader.js";
+import { SECTION_METHOD, SETTING_STAGES } from "./model/sections.js";
+import { STAGE_COUNT, STAGES_TRACKING_NOISE } from "./model/stages.js";
+
+export class Recognizer {
+  model: ModelReader = new ModelReader();
+  arena: Arena = new Arena();
+  stages: Int = 0;
+  frontEnd: FrontEnd = new FrontEnd();
+  cleaner: Cleaner = new Cleaner();
+  decoder: Decoder = new Decoder();
+  meter: Meter = new Meter();
+  /** What has been learned about the room: environmentSize integers. */
+  environment: Int32Array = NO_INT32;
+  environmentSize: Int = 0;
+  sensitivity: Int = 0;
+  /** The number that the next input's first frame gets. */
+  firstFrame: Int = 0;
+  /** Whether the last pushSamples or finishStep ran a step. */
+  stepped: boolean = false;
+  /** Whether that step left a new frame in cleaner.cepstra. */
+  hasCepstra: boolean = false;
+}
+
+function hasWords(recognizer: Recognizer): boolean {
+  return recognizer.decoder.trellis.network.words > 0;
+}
+
+function bindStages(recognizer: Recognizer): void {
+  const model = recognizer.model;
+  const arena = recognizer.arena;
+  arena.used = 4 * recognizer.environmentSize;
+  arena.learned = 0;
+  bindFrontEnd(recognizer.frontEnd, model, arena);
+  bindCleaner(recognizer.cleaner, model, arena, recognizer.frontEnd, recognizer.stages);
+  if (hasWords(recognizer)) bindDecoder(recognizer.decoder, model, arena, recognizer.stages);
+}
+
+/**
+ * Checks a model, which lies on a 4-byte boundary, and returns the bytes of memory needed or a MODEL_ error.
+ * wordCount is the number of words in every utterance, up to MAX_WORDS, or 0 for any number.
+ */
+export function measureRecognizer(recognizer: Recognizer, model: Uint8Array, modelBytes: Int, wordCount: Int): Int {
+  const status = checkModel(model, modelBytes);
+  if (status !== MODEL_OK) return status;
+  recognizer.model.bytes = model;
+  recognizer.model.broken = false;
+  recognizer.stages = readSetting(recognizer.model, SECTION_METHOD, SETTING_STAGES, 0, (1 << STAGE_COUNT) - 1);
+  for (let stage = 1; stage <= recognizer.stages; stage <<= 1) {
+    if ((recognizer.stages & stage) !== 0 && !hasStage(recognizer.stages, stage)) return MODEL_NOT_LINKED;
+  }
+  recognizer.decoder.trellis.network.words = countWords(recognizer.model);
+  recognizer.decoder.trellis.wordCount = clamp(wordCount, 0, MAX_WORDS);
+  recognizer.sensitivity = DEFAULT_SENSITIVITY;
+  recognizer.environmentSize = 0;
+  recognizer.arena.measuring = true;
+  bindStages(recognizer);
+  recognizer.environmentSize = recognizer.arena.learned;
+  return recognizer.model.broken ? MODEL_INCONSISTENT : recognizer.arena.used + 4 * recognizer.environmentSize;
+}
+
+/** Points a measured recogniser at its model and its memory, on a 4-byte boundary. It changes no state. */
+export function bindRecognizer(recognizer: Recognizer, model: Uint8Array, memory: Uint8Array): void {
+  recognizer.model.bytes = model;
+  recognizer.arena.memory = memory;
+  recognizer.arena.measuring = false;
+  recognizer.environment = viewInt32(memory, 0, recognizer.environmentSize);
+  bindStages(recognizer);
+}
+
+/** From 0, which believes almost nothing, to 100, which rejects nothing. It applies while listening, and outlasts resets. */
+export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
+  recognizer.sensitivity = clamp(sensitivity, 0, 100);
+  recognizer.decoder.judge.threshold = recognizer.decoder.listening ? 100 - recognizer.sensitivity : 0;
+}
+
+/**
+ * Starts a new input, keeping what was learned about the room. While listening, pauses end utterances and doubtful
+ * words are rejected; otherwise the whole input is one utterance.
+ */
+export function restartRecognizer(recognizer: Recognizer, listening: boolean): void {
+  resetFrontEnd(recognizer.frontEnd);
+  restartCleaner(recognizer.cleaner, recognizer.frontEnd);
+  if (hasWords(recognizer)) restartDecoder(recognizer.decoder, listening, recognizer.firstFrame);
+  resetMeter(recognizer.meter);
+  setSensitivity(recognizer, recognizer.sensitivity);
+  recognizer.stepped = false;
+  recognizer.hasCepstra = false;
+}
+
+/** Starts a new input, knowing nothing. */
+export function resetRecognizer(recognizer: Recognizer, listening: boolean): void {
+  fill32(recognizer.environment, recognizer.environmentSize, 0);
+  restartRecognizer(recognizer, listening);
+}
+
+/** Starts a new input from a copy of `environment` that the same model made. False, with no change, if its size is wrong. */
+export function resumeRecognizer(recognizer: Recognizer, listening: boolean, saved: Int32Array, count: Int): boolean {
+  if (count !== recognizer.environmentSize) return false;
+  copy32(recognizer.environment, 0, saved, 0, count);
+  restartRecognizer(recognizer, listening);
+  return true;
+}
+
+/** Sets a NOISE_ mode, which becomes part of the environment. False when the method has no noise tracker. */
+export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
+  if (!hasStage(recognizer.stages, STAGES_TRACKING_NOISE)) return false;
+  setTrackerMode(recognizer.cleaner.tracker, mode);
+  return true;
+}
+
+function decodeStep(recognizer: Recognizer): void {
+  if (!hasWords(recognizer)) return;
+  if (recognizer.hasCepstra) feedDecoder(recognizer.decoder, recognizer.cleaner);
+  runDecoder(recognizer.decoder, recognizer.meter);
+}
+
+/** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */
+export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: Int, to: Int): Int {
+  const end = fillFrame(recognizer.frontEnd.framer, samples, from, to);
+  meterSamples(recognizer.meter, samples, from, end);
+  recognizer.stepped = recognizer.frontEnd.framer.missing === 0;
+  recognizer.hasCepstra = false;
+  if (recognizer.stepped) {
+    meterFrame(recognizer.meter);
+    analyseFrame(recognizer.frontEnd);
+    recognizer.hasCepstra = cleanFrame(recognizer.cleaner, recognizer.frontEnd);
+    decodeStep(recognizer);
+  }
+  return end;
+}
+
+/** Runs a step of the work left when the input has ended. False when there was none: restart before pushing again. */
+export function finishStep(recognizer: Recognizer): boolean {
+  recognizer.hasCepstra = cleanDelayedFrame(recognizer.cleaner, recognizer.frontEnd);
+  recognizer.decoder.inputEnded = !recognizer.hasCepstra;
+  recognizer.stepped = recognizer.hasCepstra || (hasWords(recognizer) && !isDecoderFinished(recognizer.decoder));
+  if (recognizer.stepped) decodeStep(recognizer);
+  return recognizer.stepped;
+}
+
+/** Moves the oldest result into RESULT_FIELDS integers, if there is one. Take them all after each step. */
+export function takeResult(recognizer: Recognizer, result: Int32Array): boolean {
+  return hasWords(recognizer) && popResult(recognizer.decoder.results, result);
+}
+
+/** For the caller to own up when it has lost samples. */
+export function noteOverrun(recognizer: Recognizer): void {
+  recognizer.meter.overruns = wrapAdd(recognizer.meter.overruns, 1);
+}
+
+/** Fills COUNTERS integers. They start from zero with each input. */
+export function readCounters(recognizer: Recognizer, counters: Int32Array): void {
+  readMeter(recognizer.meter, counters);
+}

@@ -1,0 +1,50 @@
+// One number for each stage of the step just run, to find where two targets part. Each hashes everything that its
+// stage has made, and any single changed value changes it.
+import type { Int } from "./arithmetic/formats.js";
+import { wrapAdd, wrapMul } from "./arithmetic/primitives.js";
+import { CEPSTRA } from "./frontend/layout.js";
+import { RESULT_FIELDS } from "./listening/results.js";
+import type { Recognizer } from "./recognizer.js";
+
+export const TRACE_SPECTRUM: Int = 0;
+export const TRACE_CEPSTRA: Int = 1;
+export const TRACE_FEATURES: Int = 2;
+export const TRACE_ADAPTATION: Int = 3;
+export const TRACE_SCORES: Int = 4;
+export const TRACE_WORDS: Int = 5;
+export const TRACE_STAGES: Int = 6;
+
+/** The FNV prime. Being odd, it loses no bit. */
+const HASH_FACTOR: Int = 16777619;
+
+function hashInt(hash: Int, value: Int): Int {
+  return wrapAdd(wrapMul(hash, HASH_FACTOR), value);
+}
+
+function hash16(seed: Int, values: Int16Array, count: Int): Int {
+  let hash = seed;
+  for (let i = 0; i < count; i++) hash = hashInt(hash, values[i]);
+  return hash;
+}
+
+function hash32(seed: Int, values: Int32Array, count: Int): Int {
+  let hash = seed;
+  for (let i = 0; i < count; i++) hash = hashInt(hash, values[i]);
+  return hash;
+}
+
+/** Fills TRACE_STAGES integers. Call it after a step and before taking its results. */
+export function traceStep(recognizer: Recognizer, trace: Int32Array): void {
+  const decoder = recognizer.decoder;
+  const trellis = decoder.trellis;
+  trace[TRACE_SPECTRUM] = hash16(1, recognizer.frontEnd.logMel, recognizer.frontEnd.bands);
+  trace[TRACE_CEPSTRA] = hash16(1, recognizer.cleaner.cepstra, CEPSTRA);
+  trace[TRACE_ADAPTATION] = hash32(1, recognizer.environment, recognizer.environmentSize);
+  trace[TRACE_FEATURES] = 0;
+  trace[TRACE_SCORES] = 0;
+  trace[TRACE_WORDS] = 0;
+  if (trellis.network.words === 0) return;
+  trace[TRACE_FEATURES] = hash16(1, decoder.acoustics.observation, decoder.acoustics.mixtures.width);
+  trace[TRACE_SCORES] = hash32(trellis.nextFrame, trellis.scores, trellis.lanes * trellis.network.nodes);
+  trace[TRACE_WORDS] = hash32(1, decoder.results.entries, decoder.results.count * RESULT_FIELDS);
+}
