@@ -4,4 +4,4 @@ export type { PcmFormat } from "./audio/pcm.js";
 export { openAudio, readAudio } from "./audio/read.js";
 export type { Audio, AudioOptions, AudioStream, StreamOptions } from "./audio/read.js";
 export { writeWav } from "./audio/write-wav.js";
-export { readDataset, type DatasetOptions, type Utterance } from "./files/dataset.js";
+export { readDataset, type DatasetOptions, type DatasetEntry } from "./files/dataset.js";

@@ -8,7 +8,7 @@ import { decodeText, looksLikeText } from "./text.js";
 import { splitWords, unifySpellings } from "./words.js";
 
 /** One recording and what is said in it. */
-export interface Utterance {
+export interface DatasetEntry {
   /** Where the audio is, usable from the current folder. */
   path: string;
   /** The path as the manifest spells it. */
@@ -58,7 +58,7 @@ async function readManifestText(path: string): Promise<string> {
   return decodeText(path, Buffer.concat(chunks));
 }
 
-async function readManifest(path: string, { onWarning }: DatasetOptions): Promise<Utterance[]> {
+async function readManifest(path: string, { onWarning }: DatasetOptions): Promise<DatasetEntry[]> {
   if (hasAudioName(path)) {
     const cure = "Give a manifest of path<TAB>words lines, or a folder with one subfolder per word.";
     throw new LifterError(path, "it is one recording, with no transcript", cure);
@@ -80,10 +80,10 @@ async function readManifest(path: string, { onWarning }: DatasetOptions): Promis
   }));
 }
 
-const unlisted = (path: string, words: string[] = []): Utterance => ({ path, name: path, words, columns: [] });
+const unlisted = (path: string, words: string[] = []): DatasetEntry => ({ path, name: path, words, columns: [] });
 
-async function readWordFolders(path: string, { onWarning }: DatasetOptions): Promise<Utterance[]> {
-  const takes: Utterance[][] = [];
+async function readWordFolders(path: string, { onWarning }: DatasetOptions): Promise<DatasetEntry[]> {
+  const takes: DatasetEntry[][] = [];
   let strays = 0;
   for (const { name, isFolder } of await visibleEntries(path)) {
     const folder = join(path, name);
@@ -106,12 +106,12 @@ async function readWordFolders(path: string, { onWarning }: DatasetOptions): Pro
 }
 
 /** Reads a manifest, or a folder with one subfolder of takes per word. Words that differ only in case become one. */
-export async function readDataset(path: string, options: DatasetOptions = {}): Promise<Utterance[]> {
-  const utterances = await onFile(path, async () =>
+export async function readDataset(path: string, options: DatasetOptions = {}): Promise<DatasetEntry[]> {
+  const entries = await onFile(path, async () =>
     (await stat(path)).isDirectory() ? readWordFolders(path, options) : readManifest(path, options),
   );
-  const transcripts = unifySpellings(utterances.map(({ words }) => words));
-  return utterances.map((utterance, at) => ({ ...utterance, words: transcripts[at] }));
+  const transcripts = unifySpellings(entries.map(({ words }) => words));
+  return entries.map((entry, at) => ({ ...entry, words: transcripts[at] }));
 }
 
 async function isManifest(path: string): Promise<boolean> {
@@ -123,7 +123,7 @@ async function isManifest(path: string): Promise<boolean> {
 }
 
 /** The recordings that an input stands for: itself, the rows of a manifest, or all the audio under a folder. */
-export async function listRecordings(input: string, options: DatasetOptions = {}): Promise<Utterance[]> {
+export async function listRecordings(input: string, options: DatasetOptions = {}): Promise<DatasetEntry[]> {
   if (input === "-") return [unlisted(input)];
   return onFile(input, async () => {
     if (!(await stat(input)).isDirectory())
