@@ -12,6 +12,7 @@ type CommandModule = { register: (program: Command) => void };
 // In the order of `lifter --help`.
 const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   // train: () => import("./commands/train.js"),
+  mix: () => import("./commands/mix.js"),
 };
 
 function report(thrown: unknown): void {

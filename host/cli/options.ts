@@ -38,3 +38,12 @@ export function modelOption(): Option {
 export function deviceOption(): Option {
   return new Option("-d, --device <device>", "where to compute: sim, qemu or a serial port's path").default("sim");
 }
+
+export function padOption(seconds: number): Option {
+  const option = new Option("--pad <seconds>", "time without speech to add at each end");
+  return option.argParser(numberIn(0, 60)).default(seconds);
+}
+
+export function seedOption(): Option {
+  return new Option("--seed <n>", "chooses the stretches of noise").argParser(integerIn(0, 2 ** 31 - 1)).default(1);
+}

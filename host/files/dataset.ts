@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { open, stat } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve, sep } from "node:path";
 import { LifterError } from "../../device/errors.js";
 import { findAudio, hasAudioName, visibleEntries } from "./audio-names.js";
 import { onFile } from "./file-errors.js";
@@ -122,7 +122,10 @@ async function isManifest(path: string): Promise<boolean> {
   return looksLikeText(buffer.subarray(0, bytesRead));
 }
 
-/** The recordings that an input stands for: itself, the rows of a manifest, or all the audio under a folder. */
+/**
+ * The recordings that an input stands for: itself, the rows of a manifest, or all the audio under a folder, with its
+ * subfolders' names for words.
+ */
 export async function listRecordings(input: string, options: DatasetOptions = {}): Promise<DatasetEntry[]> {
   if (input === "-") return [unlisted(input)];
   return onFile(input, async () => {
@@ -130,6 +133,7 @@ export async function listRecordings(input: string, options: DatasetOptions = {}
       return (await isManifest(input)) ? readDataset(input, options) : [unlisted(input)];
     const files = await findAudio(input);
     if (files.length === 0) throw new LifterError(input, "it holds no audio files", "Check the path.");
-    return files.map((file) => unlisted(file));
+    const wordsOf = (file: string): string[] => splitWords(relative(input, file).split(sep).slice(0, -1)[0] ?? "");
+    return files.map((file) => unlisted(file, wordsOf(file)));
   });
 }

@@ -1,0 +1,98 @@
+import { join, parse, relative, resolve, sep } from "node:path";
+import { LifterError } from "../device/errors.js";
+import { mixSeeds, mixSpeech, type MixSettings } from "../sim/mixing.js";
+import { readAudio, type Audio, type AudioOptions } from "./audio/read.js";
+import { writeWav } from "./audio/write-wav.js";
+import { loadImpulse, loadNoise } from "./evaluation/sources.js";
+import { checkOutputs, writeFileAtomic } from "./files/atomic.js";
+import { unlessBad, type BatchOptions } from "./files/batch.js";
+import type { DatasetEntry } from "./files/dataset.js";
+import { tsvLine } from "./files/tables.js";
+
+export interface MixOptions extends AudioOptions {
+  /** An audio file, or white, pink or engine. */
+  noise?: string;
+  /** Of the speech without its pauses to the noise, in dB. It goes with `noise`. */
+  snr?: number;
+  /** An audio file with the impulse response of a room or a microphone. */
+  impulse?: string;
+  /** Seconds without speech to add at each end. The default is 0. */
+  pad?: number;
+  /** Chooses the stretch of noise. The default is 1. */
+  seed?: number;
+}
+
+export const MIXED_MANIFEST: string = "manifest.tsv";
+
+/** Mixes the `index`th recording of a set. The noise and the impulse response are read once for each rate. */
+function mixerFor(options: MixOptions): (speech: Audio, index: number, name: string) => Promise<Audio> {
+  const { noise, snr, impulse, pad, seed = 1, onWarning } = options;
+  if ((noise === undefined) !== (snr === undefined) || (noise ?? impulse) === undefined) {
+    throw new LifterError("mix", "it is not clear what to add", "Give --noise with --snr, or --impulse, or all three.");
+  }
+  const byRate = new Map<number, MixSettings>();
+  return async ({ rate, samples }, index, name) => {
+    const settings = byRate.get(rate) ?? {
+      rate,
+      noise: noise === undefined ? undefined : await loadNoise(noise, rate, options),
+      impulse: impulse === undefined ? undefined : await loadImpulse(impulse, rate, options),
+    };
+    byRate.set(rate, settings);
+    if (samples.every((sample) => sample === samples[0])) onWarning?.(`${name}: it is silent, so nothing was added`);
+    return { rate, samples: mixSpeech(samples, { ...settings, snr, pad, seed: mixSeeds(seed, index) }).noisy };
+  };
+}
+
+/** A noisy copy of a recording. If it would clip, all of it is turned down. */
+export async function mix(speech: string | Audio, options: MixOptions): Promise<Audio> {
+  const mixer = mixerFor(options);
+  return typeof speech === "string" ? mixer(await readAudio(speech, options), 0, speech) : mixer(speech, 0, "speech");
+}
+
+/** Each file's path below the folder that they all share, as .wav, and numbered where two would collide. */
+function copyNames(entries: DatasetEntry[]): string[] {
+  const paths = entries.map(({ path }) => parse(resolve(path)));
+  let shared = paths[0].dir;
+  while (shared !== paths[0].root && paths.some(({ dir }) => !(dir + sep).startsWith(shared + sep))) {
+    shared = parse(shared).dir;
+  }
+  const taken = new Set<string>();
+  return paths.map(({ root, dir, name }) => {
+    const stem = join(relative(dir.startsWith(shared) ? shared : root, dir), name).replaceAll(sep, "/");
+    let copy = `${stem}.wav`;
+    for (let number = 2; taken.has(copy.toLowerCase()); number++) copy = `${stem}-${number}.wav`;
+    taken.add(copy.toLowerCase());
+    return copy;
+  });
+}
+
+/** Writes a noisy copy of each entry into a folder, and a manifest of them whose path it returns. */
+export async function mixDataset(
+  entries: DatasetEntry[],
+  folder: string,
+  options: MixOptions & BatchOptions,
+): Promise<string> {
+  if (entries.length === 0) throw new LifterError("mix", "there are no recordings", "Give at least one.");
+  const { noise, snr, impulse } = options;
+  const mixer = mixerFor(options);
+  const names = copyNames(entries);
+  const manifest = join(folder, MIXED_MANIFEST);
+  await checkOutputs(
+    [manifest, ...names.map((name) => join(folder, name))],
+    [noise, impulse, ...entries.map(({ path }) => path)],
+  );
+  const condition = [noise && `${snr}dB ${parse(noise).name}`, impulse && parse(impulse).name]
+    .filter(Boolean)
+    .join(" ");
+  const lines: string[] = [];
+  for (const [index, { path, words, speaker = "" }] of entries.entries()) {
+    options.onProgress?.(index, entries.length);
+    const speech = await unlessBad(options, () => readAudio(path, options));
+    if (!speech) continue;
+    await writeWav(join(folder, names[index]), await mixer(speech, index, path));
+    lines.push(tsvLine([names[index], words.join(" "), speaker, condition]));
+  }
+  if (lines.length === 0) throw new LifterError("mix", "no recording could be read", "Mend the files named above.");
+  await writeFileAtomic(manifest, lines.join(""));
+  return manifest;
+}
