@@ -5,3 +5,8 @@ export { openAudio, readAudio } from "./audio/read.js";
 export type { Audio, AudioOptions, AudioStream, StreamOptions } from "./audio/read.js";
 export { writeWav } from "./audio/write-wav.js";
 export { readDataset, type DatasetOptions, type DatasetEntry } from "./files/dataset.js";
+export type { Transport, TransportListener } from "../device/transport.js";
+export type { Board, BoardSettings } from "./board/board.js";
+export { BoardLostError } from "./board/errors.js";
+export { openBoard, withBoard, type BoardOptions, type Device } from "./board/open-board.js";
+export { listPorts, type PortInfo } from "./board/serial-port.js";

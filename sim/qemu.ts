@@ -51,7 +51,7 @@ async function connectSoon(path: string): Promise<Socket> {
     const socket = connect(path);
     try {
       await once(socket, "connect");
-      return socket.on("error", () => {}).resume();
+      return socket.on("error", () => {});
     } catch (error) {
       if (waited >= START_MS) throw error;
       await sleep(10);
@@ -99,8 +99,14 @@ export async function startQemu(options: QemuOptions): Promise<Qemu> {
     port,
     async powerOn() {
       monitor = await connectSoon(join(folder, "monitor"));
-      // The monitor greets once the machine is built, and by then the files have been read.
-      await Promise.race([once(monitor, "data"), ended]);
+      // The monitor takes commands once the machine is built, and by then the files have been read.
+      let said = "";
+      await new Promise((resolve) => {
+        monitor?.on("data", (text) => (said += text.toString()).includes("VM status") && resolve(undefined));
+        monitor?.write("info status\n");
+        void ended.then(resolve);
+        setTimeout(resolve, START_MS).unref();
+      });
       await removeFolder();
     },
     reset: () => void monitor?.write("system_reset\n"),

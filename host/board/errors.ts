@@ -17,6 +17,17 @@ export class NoAnswerError extends LifterError {
   ) {
     super(port, ...diagnose(heard, bauds.length > 0 ? ` at ${bauds.join(" or ")} baud` : ""));
   }
+
+  /** Whether text came, so that the baud rate was right. */
+  get isReadable(): boolean {
+    return looksLikeText(this.heard);
+  }
+}
+
+/** Bytes sampled at the wrong rate come out as noise, in which few are printable. */
+function looksLikeText(heard: Uint8Array): boolean {
+  const printable = heard.filter((byte) => (byte >= 32 && byte < 127) || byte === 10 || byte === 13);
+  return printable.length >= Math.max(4, 0.8 * heard.length);
 }
 
 const FLASH_IT: string =
@@ -33,9 +44,8 @@ function diagnose(heard: Uint8Array, atBaud: string): [problem: string, cure: st
   if (/Uncaught |espruino/i.test(text)) {
     return ["Espruino answers, but without Lifter's link", "Run `lifter deploy --port` first, without --no-link."];
   }
-  // Bytes sampled at the wrong rate come out as noise, in which few are printable.
   const readable = text.replace(/[^\x20-\x7e\r\n\t]/g, "");
-  if (readable.length < 0.8 * text.length) {
+  if (!looksLikeText(heard)) {
     return [
       `the answers${atBaud} are garbled, so the baud rate is probably wrong`,
       "Give the board's rate with --baud.",
@@ -45,4 +55,16 @@ function diagnose(heard: Uint8Array, atBaud: string): [problem: string, cure: st
     `the device says ${JSON.stringify(readable.trim().slice(0, 60))}, which is not Lifter's link`,
     `${FLASH_IT}.`,
   ];
+}
+
+export function noMicrophoneError(board: string, rate?: number): LifterError {
+  return new LifterError(
+    board,
+    `it has no microphone${rate ? ` that runs at ${rate} Hz` : ""}`,
+    "Use a board that has one, with --device. On Espruino, name its pin with `lifter deploy --pin`.",
+  );
+}
+
+export function notLoadedError(board: string): LifterError {
+  return new LifterError(board, "no model is loaded", "Call load() first.");
 }

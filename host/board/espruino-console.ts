@@ -51,9 +51,9 @@ export class EspruinoConsole {
 
   private async exchange(expression: string, ms: number): Promise<{ value?: unknown; error?: string } | undefined> {
     const tag = this.nextTag++;
-    // Ctrl-U clears the line and Ctrl-P turns its echo off. The user's own code may print at any time, hence the tags.
+    // ESC[2H clears the line and DLE turns its echo off. The user's code may print at any time, hence the tags.
     const answer = `function(){try{return{value:${expression}}}catch(e){return{error:""+e}}}()`;
-    const line = `\x15\x10print("<"+${tag},btoa(JSON.stringify(${answer})),">")\n`;
+    const line = `\x1b[2H\x10print("<"+${tag},btoa(JSON.stringify(${answer})),">")\n`;
     const pattern = new RegExp(`<${tag} ([A-Za-z0-9+/=]+) >`);
     this.heard = "";
     this.transport.write(Buffer.from(line, "latin1"));

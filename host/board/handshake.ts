@@ -1,7 +1,7 @@
 import { randomInt } from "node:crypto";
 import { LifterError } from "../../device/errors.js";
 import { lineMs, type Transport } from "../../device/transport.js";
-import { LINK_CREDIT, LINK_VERSION, MESSAGE_HELLO, MESSAGE_REPLY } from "../../shared/link/messages.js";
+import { LINK_LEAST_CREDIT, LINK_VERSION, MESSAGE_HELLO, MESSAGE_REPLY } from "../../shared/link/messages.js";
 import { NoAnswerError, unpluggedError } from "./errors.js";
 import { type Field, frameOf, MessageParser } from "./wire.js";
 
@@ -11,31 +11,25 @@ export interface Greeting {
   credit: number;
   /** How much longer than usual it may take over a request, in milliseconds. */
   patienceMs: number;
-  /** The largest model that it can be sent: 0 if it runs only the one that it was given beforehand. */
-  modelCapacity: number;
-  /** The size and CRC-32 of the model that it holds: 0 bytes for none. */
-  modelBytes: number;
-  modelCrc: number;
-  /** Its memory for the recogniser, or for a recording. */
-  workBytes: number;
-  hasMicrophone: boolean;
+  /** The highest rate of its microphone in Hz: 0 if it has none. */
+  microphoneRate: number;
 }
 
 /** Clears Espruino's input line and hands its port to the link. To any other board it is one damaged frame. */
-const WAKE_ESPRUINO: Uint8Array = Buffer.from('\x15\x10require("lifter").link()\n');
+const WAKE_ESPRUINO: Uint8Array = Buffer.from('\x1b[2H\x10require("lifter").link()\n');
 const RETRY_MS: number = 250;
 const HEARD_BYTES: number = 4096;
 
 function greetingOf(port: string, fields: Field[]): Greeting {
-  const [version, credit, patienceMs, modelCapacity, modelBytes, modelCrc, workBytes, microphone] = fields.map(Number);
-  if (version !== LINK_VERSION || !(credit >= LINK_CREDIT / 2) || !(microphone >= 0)) {
+  const [version, credit, patienceMs, microphoneRate] = fields.map(Number);
+  if (version !== LINK_VERSION || !(credit >= LINK_LEAST_CREDIT) || !(patienceMs >= 0 && microphoneRate >= 0)) {
     throw new LifterError(
       port,
       `the board speaks version ${version} of the link, and this Lifter version ${LINK_VERSION}`,
       "Deploy or flash the board again from this version of Lifter.",
     );
   }
-  return { credit, patienceMs, modelCapacity, modelBytes, modelCrc, workBytes, hasMicrophone: microphone > 0 };
+  return { credit, patienceMs, microphoneRate };
 }
 
 /** Opens a session. It keeps asking, since many boards restart when their port is opened, and talk as they boot. */

@@ -33,8 +33,8 @@ interface Request {
 
 const TICK_MS: number = 20;
 const KEEP_ALIVE_MS: number = 1000;
-/** The part of the credit that is kept for probes. */
-const PROBE_BYTES: number = 192;
+/** The share of the credit that requests may use. The rest is kept for probes. */
+const REQUEST_SHARE: number = 0.75;
 const MOST_LOSSES: number = 40;
 
 export class LinkClient {
@@ -104,7 +104,7 @@ export class LinkClient {
     for (const request of this.requests.slice(0, wire.LINK_WINDOW)) {
       if (this.probes.size > 0) return;
       if (request.answered || request.sentAt !== undefined) continue;
-      if (this.written - this.consumed + request.frame.length > this.greeting.credit - PROBE_BYTES) return;
+      if (this.written - this.consumed + request.frame.length > REQUEST_SHARE * this.greeting.credit) return;
       request.sentAt = this.written + request.frame.length;
       this.send(request.frame);
     }
@@ -164,7 +164,7 @@ export class LinkClient {
 
   private heardBoard(): void {
     this.quietMs = 0;
-    this.probeAtMs = 3 * TICK_MS + lineMs(this.transport, wire.LINK_REQUEST_BYTES + wire.LINK_REPLY_BYTES);
+    this.probeAtMs = 3 * TICK_MS + lineMs(this.transport, 2 * wire.LINK_REQUEST_BYTES);
   }
 
   /** Time is counted in ticks, so a host that was itself too busy to read does not blame the board. */

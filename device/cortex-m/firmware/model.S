@@ -1,0 +1,2 @@
+  .section .model, "a"
+  .incbin "model.lifter"
