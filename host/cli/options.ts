@@ -1,4 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
+import { MAX_WORDS } from "../../shared/decoder/trellis.js";
 
 type Parser<T> = (text: string) => T;
 
@@ -46,4 +47,14 @@ export function padOption(seconds: number): Option {
 
 export function seedOption(): Option {
   return new Option("--seed <n>", "chooses the stretches of noise").argParser(integerIn(0, 2 ** 31 - 1)).default(1);
+}
+
+export function baudOption(): Option {
+  const option = new Option("--baud <rate>", "a serial port's rate (default: 115200, then 9600)");
+  return option.argParser(integerIn(300, 12_000_000));
+}
+
+export function wordsOption(): Option {
+  const option = new Option("--words <n>", "the exact number of words in each utterance (default: any number)");
+  return option.argParser(integerIn(1, MAX_WORDS));
 }
