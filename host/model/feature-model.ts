@@ -1,0 +1,57 @@
+// The sections that the feature side of a method needs.
+import { LifterError } from "../../device/errors.js";
+import { CEPSTRUM_SHIFT, LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
+import { CEPSTRA } from "../../shared/frontend/layout.js";
+import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/methods/blind-equalisation.js";
+import * as ss from "../../shared/methods/spectral-subtraction.js";
+import * as section from "../../shared/model/sections.js";
+import * as stage from "../../shared/model/stages.js";
+import { tune } from "../training/tune.js";
+import { type Sections, settingsSection } from "./container.js";
+import { type FrontEndSettings, frontEndSections } from "./front-end-tables.js";
+import { findMethod } from "./methods.js";
+import { assembleModel, type Model } from "./model.js";
+
+const LOG_POWER_UNIT: number = 2 ** LOG_POWER_SHIFT;
+/** Kermorvant's forgetting factor of 0.99. */
+const NOISE_MEMORY_FRAMES: number = 100;
+
+export function methodSection(stages: number, noiseMemory: number = NOISE_MEMORY_FRAMES): Int32Array {
+  return settingsSection({ [section.SETTING_STAGES]: stages, [section.SETTING_NOISE_MEMORY]: noiseMemory });
+}
+
+/** `speechMean` and the two levels of c0 are in Q7. */
+export function equaliserSections(speechMean: ArrayLike<number>, quietLevel: number, loudLevel: number): Sections {
+  const levels = { [SETTING_QUIET_LEVEL]: quietLevel, [SETTING_LOUD_LEVEL]: Math.max(loudLevel, quietLevel + 1) };
+  return new Map<number, ArrayBufferView>([
+    [section.SECTION_SPEECH_MEAN, Int16Array.from(speechMean, Math.round)],
+    [section.SECTION_EQUALISER, settingsSection(levels)],
+  ]);
+}
+
+/** What a method's feature side needs before it has seen any speech. The mean of speech is then taken to be zero. */
+export function untrainedSections(stages: number, frontEnd: FrontEndSettings): Sections {
+  const sections = frontEndSections(frontEnd).set(section.SECTION_METHOD, methodSection(stages));
+  if (stages & stage.STAGE_SS) {
+    const settings = {
+      [ss.SETTING_OVER_SUBTRACTION]: Math.log(tune("ALPHA", 2)) * LOG_POWER_UNIT,
+      [ss.SETTING_SPECTRAL_FLOOR]: Math.log(tune("BETA", 0.05)) * LOG_POWER_UNIT,
+      [ss.SETTING_SPECTRAL_SMOOTHING]: tune("GAMMA", 0.5) * 32768,
+    };
+    sections.set(section.SECTION_SUBTRACTION, settingsSection(settings));
+  }
+  if (stages & (stage.STAGE_CMS | stage.STAGE_BE)) {
+    const level = (logPower: number): number => logPower * Math.sqrt(frontEnd.filters) * 2 ** CEPSTRUM_SHIFT;
+    equaliserSections(new Int16Array(CEPSTRA), level(10), level(15)).forEach((data, id) => sections.set(id, data));
+  }
+  return sections;
+}
+
+/** A model with no words, which only makes features. */
+export function featureModel(methodName: string, frontEnd: FrontEndSettings): Model {
+  const { name, stages, side } = findMethod(methodName);
+  if (side === "model") {
+    throw new LifterError(name, "this method adapts the models, not the features", "Choose a feature-side method: see `lifter methods`.");
+  }
+  return assembleModel({ method: name, frontEnd }, untrainedSections(stages, frontEnd));
+}

@@ -1,0 +1,42 @@
+// How likely each word is, from the transcripts, as scores on the decoder's scale.
+import { tune } from "./tune.js";
+
+export interface Grammar {
+  /** Whether what follows depends on the word before. Otherwise every row after the first is the same. */
+  bigram: boolean;
+  /** Nats for entering each word: at the start, and then after each word. */
+  rows: Float64Array[];
+}
+
+/** Frames overlap and are scored as if they did not, so the acoustics are overconfident by about this factor. */
+const GRAMMAR_WEIGHT: number = tune("LMW", 12);
+const WORD_PENALTY: number = tune("PENALTY", 5);
+/** When no transcript has two words, a second word must be that much better to be heard. */
+const UNSEEN_SEQUENCE_PENALTY: number = tune("SECOND", 30);
+/** A bigram needs data, and takes two bytes for every pair of words. */
+const [LEAST_PAIRS, MOST_BIGRAM_WORDS]: number[] = [200, 300];
+
+export function learnGrammar(vocabulary: number, transcripts: number[][], allowBigram: boolean): Grammar {
+  const toScores = (row: Float64Array): Float64Array => row.map((p) => GRAMMAR_WEIGHT * Math.log(p) - WORD_PENALTY);
+  const pairs = transcripts.reduce((sum, words) => sum + Math.max(0, words.length - 1), 0);
+  if (pairs === 0) {
+    // How many takes were recorded of a command says nothing of how often it will be spoken.
+    const first = toScores(new Float64Array(vocabulary).fill(1 / Math.max(vocabulary, 10)));
+    const later = first.map((score) => score - UNSEEN_SEQUENCE_PENALTY);
+    return { bigram: false, rows: [first, ...Array.from(first, () => later)] };
+  }
+
+  const all = transcripts.flat();
+  const unigram = new Float64Array(vocabulary).fill(1 / (all.length + vocabulary));
+  for (const word of all) unigram[word] += 1 / (all.length + vocabulary);
+  const bigram = allowBigram && pairs >= LEAST_PAIRS && vocabulary <= MOST_BIGRAM_WORDS;
+  const counts = Array.from({ length: vocabulary + 1 }, () => new Float64Array(vocabulary));
+  if (bigram) for (const words of transcripts) words.forEach((word, at) => counts[at === 0 ? 0 : words[at - 1] + 1][word]++);
+  // Witten-Bell smoothing: a word that was followed by many kinds of word leans more on the unigram.
+  const rows = counts.map((row) => {
+    const total = row.reduce((sum, count) => sum + count);
+    const lean = 2 * Math.max(1, row.filter((count) => count > 0).length);
+    return toScores(row.map((count, word) => (count + lean * unigram[word]) / (total + lean)));
+  });
+  return { bigram, rows };
+}

@@ -1,0 +1,71 @@
+// Rounds trained models into the sections that the decoder reads.
+import { SCORE_SHIFT } from "../../shared/arithmetic/formats.js";
+import { SETTING_ENDPOINT_FRAMES, SETTING_FRAME_BUDGET, SETTING_HISTORY_BITS } from "../../shared/decoder/decoder.js";
+import { SCALE_UNIT, SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/decoder/gaussians.js";
+import { SETTING_BEAM, SETTING_BIGRAM, SETTING_NODES, SETTING_WORDS } from "../../shared/decoder/network.js";
+import * as section from "../../shared/model/sections.js";
+import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
+import type { Grammar } from "./grammar.js";
+import { clampTo, firstGaussians, type Hmm } from "./hmm.js";
+import { tune } from "./tune.js";
+
+/** The work allowed in a frame for a model of up to SMALL_MODEL Gaussians. A larger one gets more in proportion. */
+const FRAME_BUDGET: number = tune("BUDGET", 165_000);
+const SMALL_MODEL: number = 280;
+
+export const toScores = (nats: ArrayLike<number>): Int16Array => toFixed16(nats.length, SCORE_SHIFT, (i) => nats[i]);
+
+export function acousticSections({ mixtures, dimensions, width }: Hmm): Sections {
+  const gaussians = mixtures.flat();
+  const means = new Int16Array(gaussians.length * width);
+  const scales = new Uint8Array(gaussians.length * width);
+  const peaks = gaussians.map(({ weight, mean, variance }, index) => {
+    means.set(toFixed16(dimensions, 0, (i) => mean[i]), index * width);
+    const own = variance.map((value) => clampTo(Math.round(SCALE_UNIT / Math.sqrt(value)), 1, 255));
+    scales.set(own, index * width);
+    return own.reduce((sum, scale) => sum + Math.log(scale), Math.log(weight));
+  });
+  return new Map<number, ArrayBufferView>([
+    [section.SECTION_ACOUSTICS, settingsSection({ [SETTING_STATES]: mixtures.length, [SETTING_GAUSSIANS]: gaussians.length })],
+    [section.SECTION_STATE_GAUSSIANS, Int16Array.from(firstGaussians(mixtures))],
+    [section.SECTION_MEANS, means],
+    [section.SECTION_SCALES, scales],
+    [section.SECTION_PEAK_SCORES, toScores(peaks)],
+  ]);
+}
+
+export function networkSections({ words }: Hmm, grammar: Grammar): Sections {
+  const nodeStates = [SILENCE_STATE];
+  const transitions = [0, 0];
+  const firstNodes = [1];
+  for (const { states, stay } of words) {
+    nodeStates.push(...states, SILENCE_STATE);
+    transitions.push(...stay.flatMap((p) => [Math.log(p), Math.log(1 - p)]), 0, 0);
+    firstNodes.push(nodeStates.length);
+  }
+  const rows = (grammar.bigram ? grammar.rows : grammar.rows.slice(0, 2)).flatMap((row) => [...row]);
+  const settings = {
+    [SETTING_WORDS]: words.length,
+    [SETTING_NODES]: nodeStates.length,
+    [SETTING_BIGRAM]: Number(grammar.bigram),
+    // The beam must let in the least likely word.
+    [SETTING_BEAM]: (tune("BEAM", 70) - rows.reduce((a, b) => Math.min(a, b))) * 2 ** SCORE_SHIFT,
+  };
+  return new Map<number, ArrayBufferView>([
+    [section.SECTION_NETWORK, settingsSection(settings)],
+    [section.SECTION_WORD_NAMES, new TextEncoder().encode(words.map(({ name }) => `${name}\0`).join(""))],
+    [section.SECTION_WORD_NODES, Int16Array.from(firstNodes)],
+    [section.SECTION_NODE_STATES, Int16Array.from(nodeStates)],
+    [section.SECTION_TRANSITIONS, toScores(transitions)],
+    [section.SECTION_GRAMMAR, toScores(rows)],
+  ]);
+}
+
+/** Sentences need a longer memory than single commands, and a longer pause to end them. */
+export function scheduleSection(hmm: Hmm, sentences: boolean): Int32Array {
+  return settingsSection({
+    [SETTING_HISTORY_BITS]: sentences ? 10 : 8,
+    [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, hmm.mixtures.flat().length / SMALL_MODEL),
+    [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 20,
+  });
+}
