@@ -11,7 +11,8 @@ type CommandModule = { register: (program: Command) => void };
 
 // In the order of `lifter --help`.
 const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
-  // train: () => import("./commands/train.js"),
+  train: () => import("./commands/train.js"),
+  methods: () => import("./commands/methods.js"),
   mix: () => import("./commands/mix.js"),
 };
 

@@ -51,7 +51,11 @@ export function untrainedSections(stages: number, frontEnd: FrontEndSettings): S
 export function featureModel(methodName: string, frontEnd: FrontEndSettings): Model {
   const { name, stages, side } = findMethod(methodName);
   if (side === "model") {
-    throw new LifterError(name, "this method adapts the models, not the features", "Choose a feature-side method: see `lifter methods`.");
+    throw new LifterError(
+      name,
+      "this method adapts the models, not the features",
+      "Choose a feature-side method: see `lifter methods`.",
+    );
   }
   return assembleModel({ method: name, frontEnd }, untrainedSections(stages, frontEnd));
 }

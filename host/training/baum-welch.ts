@@ -2,7 +2,15 @@
 import { BACKGROUND_STATE, SILENCE_STATE } from "../../shared/decoder/gaussians.js";
 import { ForwardBackward, oncePerState } from "./forward-backward.js";
 import { type Graph, transcriptGraph } from "./graph.js";
-import { clampTo, copyGaussian, type Example, FIRST_WORD_STATE, type Gaussian, type Hmm, normaliseWeights } from "./hmm.js";
+import {
+  clampTo,
+  copyGaussian,
+  type Example,
+  FIRST_WORD_STATE,
+  type Gaussian,
+  type Hmm,
+  normaliseWeights,
+} from "./hmm.js";
 import { Moments, pooledVariance } from "./moments.js";
 import { Scorer } from "./scorer.js";
 import { tune } from "./tune.js";
@@ -43,7 +51,9 @@ function updateMixtures(hmm: Hmm, moments: Moments[][], grandVariance: boolean):
     const seen = mixture.filter(({ count }) => count >= LEAST_FRAMES_PER_GAUSSIAN);
     const kept = seen.length > 0 ? seen : mixture.filter(({ count }) => count > 0.1);
     if (kept.length === 0) return;
-    hmm.mixtures[state] = kept.map((gaussian) => gaussian.toGaussian(pooled, grandVariance ? 1e15 : VARIANCE_PRIOR_FRAMES));
+    hmm.mixtures[state] = kept.map((gaussian) =>
+      gaussian.toGaussian(pooled, grandVariance ? 1e15 : VARIANCE_PRIOR_FRAMES),
+    );
     normaliseWeights(hmm.mixtures[state]);
   });
 }
@@ -67,7 +77,8 @@ export function reestimate(hmm: Hmm, examples: Example[], grandVariance: boolean
     const score = alignExample(hmm, scorer, example, (frame, node, probability, { nodeStates }) => {
       gather(nodeStates[node], frame, probability);
       // The background learns from all speech. It has many Gaussians and data to spare, so a sample will do.
-      if (nodeStates[node] !== SILENCE_STATE && probability > 0.5 && frame % 2 === 0) gather(BACKGROUND_STATE, frame, 1);
+      if (nodeStates[node] !== SILENCE_STATE && probability > 0.5 && frame % 2 === 0)
+        gather(BACKGROUND_STATE, frame, 1);
     });
     if (score === -Infinity) continue;
     likelihood += score;
@@ -77,7 +88,8 @@ export function reestimate(hmm: Hmm, examples: Example[], grandVariance: boolean
   const occupancy = moments.map((mixture) => mixture.reduce((sum, { count }) => sum + count, 0));
   updateMixtures(hmm, moments, grandVariance);
   // Each count starts from one imagined visit of four frames.
-  for (const word of hmm.words) word.stay = word.states.map((state) => clampTo(1 - (entries[state] + 1) / (occupancy[state] + 4), 0.3, 0.97));
+  for (const word of hmm.words)
+    word.stay = word.states.map((state) => clampTo(1 - (entries[state] + 1) / (occupancy[state] + 4), 0.3, 0.97));
   return { likelihood: likelihood / frames, occupancy };
 }
 

@@ -34,7 +34,12 @@ export class Observer {
     [this.cepstra, this.logMel, this.frames] = [new Int16Array(most * CEPSTRA), new Int16Array(most * filters), 0];
     this.simulator.recognize(samples);
     const { frames, width } = this;
-    const history = Object.assign(new History(), { capacity: 1 << 30, width: CEPSTRA, vectors: this.cepstra, next: frames });
+    const history = Object.assign(new History(), {
+      capacity: 1 << 30,
+      width: CEPSTRA,
+      vectors: this.cepstra,
+      next: frames,
+    });
     const observations = new Int16Array(frames * width);
     const observation = new Int16Array(width);
     for (let frame = 0; frame < frames; frame++) {

@@ -31,7 +31,8 @@ export function learnGrammar(vocabulary: number, transcripts: number[][], allowB
   for (const word of all) unigram[word] += 1 / (all.length + vocabulary);
   const bigram = allowBigram && pairs >= LEAST_PAIRS && vocabulary <= MOST_BIGRAM_WORDS;
   const counts = Array.from({ length: vocabulary + 1 }, () => new Float64Array(vocabulary));
-  if (bigram) for (const words of transcripts) words.forEach((word, at) => counts[at === 0 ? 0 : words[at - 1] + 1][word]++);
+  if (bigram)
+    for (const words of transcripts) words.forEach((word, at) => counts[at === 0 ? 0 : words[at - 1] + 1][word]++);
   // Witten-Bell smoothing: a word that was followed by many kinds of word leans more on the unigram.
   const rows = counts.map((row) => {
     const total = row.reduce((sum, count) => sum + count);

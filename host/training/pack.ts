@@ -20,13 +20,19 @@ export function acousticSections({ mixtures, dimensions, width }: Hmm): Sections
   const means = new Int16Array(gaussians.length * width);
   const scales = new Uint8Array(gaussians.length * width);
   const peaks = gaussians.map(({ weight, mean, variance }, index) => {
-    means.set(toFixed16(dimensions, 0, (i) => mean[i]), index * width);
+    means.set(
+      toFixed16(dimensions, 0, (i) => mean[i]),
+      index * width,
+    );
     const own = variance.map((value) => clampTo(Math.round(SCALE_UNIT / Math.sqrt(value)), 1, 255));
     scales.set(own, index * width);
     return own.reduce((sum, scale) => sum + Math.log(scale), Math.log(weight));
   });
   return new Map<number, ArrayBufferView>([
-    [section.SECTION_ACOUSTICS, settingsSection({ [SETTING_STATES]: mixtures.length, [SETTING_GAUSSIANS]: gaussians.length })],
+    [
+      section.SECTION_ACOUSTICS,
+      settingsSection({ [SETTING_STATES]: mixtures.length, [SETTING_GAUSSIANS]: gaussians.length }),
+    ],
     [section.SECTION_STATE_GAUSSIANS, Int16Array.from(firstGaussians(mixtures))],
     [section.SECTION_MEANS, means],
     [section.SECTION_SCALES, scales],

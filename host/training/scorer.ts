@@ -62,7 +62,8 @@ export class Scorer {
   mixture(state: number, vectors: Int16Array, at: number, shares: Float64Array): number {
     const size = this.first[state + 1] - this.first[state];
     let best = -Infinity;
-    for (let k = 0; k < size; k++) best = Math.max(best, (shares[k] = this.gaussian(this.first[state] + k, vectors, at)));
+    for (let k = 0; k < size; k++)
+      best = Math.max(best, (shares[k] = this.gaussian(this.first[state] + k, vectors, at)));
     let total = 0;
     for (let k = 0; k < size; k++) total += shares[k] = Math.exp(shares[k] - best);
     for (let k = 0; k < size; k++) shares[k] /= total;

@@ -48,9 +48,9 @@ export function colouredNoise(length: number, rate: number, random: Random): Flo
     low = pole * low + white;
     noise[i] = low + hiss * white;
   }
-  for (let hump = 0; hump < 3; hump++) resonate(noise, (100 / rate) * (rate / 230) ** random(), between(random, 0.5, 2), between(random, -10, 10));
+  for (let hump = 0; hump < 3; hump++)
+    resonate(noise, (100 / rate) * (rate / 230) ** random(), between(random, 0.5, 2), between(random, -10, 10));
   const settled = noise.subarray(settling);
   const gain = 1 / Math.sqrt(meanPower(settled));
   return settled.map((sample) => sample * gain);
 }
-

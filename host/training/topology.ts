@@ -72,7 +72,11 @@ function countStates(words: number, segments: Segment[], mostStates: number): nu
     if (own.length === 0) return FEWEST_STATES;
     own.sort((a, b) => a - b);
     const mean = own.reduce((sum, length) => sum + length) / own.length;
-    return clampTo(Math.min(mean / FRAMES_PER_STATE, 0.75 * own[Math.floor(0.02 * own.length)]), FEWEST_STATES, MOST_STATES);
+    return clampTo(
+      Math.min(mean / FRAMES_PER_STATE, 0.75 * own[Math.floor(0.02 * own.length)]),
+      FEWEST_STATES,
+      MOST_STATES,
+    );
   });
   for (let scale = 1; ; scale *= 0.98) {
     const counts = wanted.map((count) => Math.max(FEWEST_STATES, Math.round(scale * count)));

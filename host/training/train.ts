@@ -50,7 +50,10 @@ export function train(takes: Take[], options: TrainOptions = {}): Model {
   const featureSections = learnFeatureSections(method.stages, frontEnd, recordings);
   const observer = new Observer(assembleModel(description, featureSections));
   const examples = Array.from(withSilence(recordings, frontEnd.rate), (recording) => observer.observe(recording));
-  const mostGaussians = Math.min(23 * Math.max(10, names.length), Math.floor(((options.maxBytes ?? Infinity) - 7000) / 124));
+  const mostGaussians = Math.min(
+    23 * Math.max(10, names.length),
+    Math.floor(((options.maxBytes ?? Infinity) - 7000) / 124),
+  );
   let passes = 0;
   const hmm = trainWordModels(
     examples,
@@ -70,6 +73,12 @@ export function train(takes: Take[], options: TrainOptions = {}): Model {
   const transcripts = recordings.map(({ words }) => words);
   const grammar = learnGrammar(names.length, transcripts, true);
   const sections = new Map([...featureSections, ...acousticSections(hmm), ...networkSections(hmm, grammar)]);
-  sections.set(SECTION_SCHEDULE, scheduleSection(hmm, transcripts.some((words) => words.length > 1)));
+  sections.set(
+    SECTION_SCHEDULE,
+    scheduleSection(
+      hmm,
+      transcripts.some((words) => words.length > 1),
+    ),
+  );
   return assembleModel(description, sections);
 }

@@ -48,7 +48,11 @@ export function trainWordModels(examples: Example[], recipe: Recipe, onPass: () 
   const occupancy = iterate(hmm, examples, recipe, onPass);
   const leastFrames = FRAMES_PER_GAUSSIAN * recipe.copies;
   const sizes = occupancy.map(() => 1);
-  sizes.splice(FIRST_WORD_STATE, Infinity, ...shareGaussians(occupancy.slice(FIRST_WORD_STATE), recipe.mostGaussians, leastFrames));
+  sizes.splice(
+    FIRST_WORD_STATE,
+    Infinity,
+    ...shareGaussians(occupancy.slice(FIRST_WORD_STATE), recipe.mostGaussians, leastFrames),
+  );
   [sizes[SILENCE_STATE], sizes[BACKGROUND_STATE]] = [recipe.silenceGaussians, recipe.backgroundGaussians];
   for (let round = 1; round <= SPLIT_ROUNDS; round++) {
     if (round <= 2) recipe.normalise?.(hmm);
