@@ -1,4 +1,4 @@
-import { join, parse, relative, resolve, sep } from "node:path";
+import { join, parse } from "node:path";
 import { LifterError } from "../device/errors.js";
 import { mixSeeds, mixSpeech, type MixSettings } from "../sim/mixing.js";
 import { readAudio, type Audio, type AudioOptions } from "./audio/read.js";
@@ -6,6 +6,7 @@ import { writeWav } from "./audio/write-wav.js";
 import { loadImpulse, loadNoise } from "./evaluation/sources.js";
 import { checkOutputs, writeFileAtomic } from "./files/atomic.js";
 import { unlessBad, type BatchOptions } from "./files/batch.js";
+import { copyNames } from "./files/copy-names.js";
 import type { DatasetEntry } from "./files/dataset.js";
 import { tsvLine } from "./files/tables.js";
 
@@ -49,23 +50,6 @@ export async function mix(speech: string | Audio, options: MixOptions): Promise<
   return typeof speech === "string" ? mixer(await readAudio(speech, options), 0, speech) : mixer(speech, 0, "speech");
 }
 
-/** Each file's path below the folder that they all share, as .wav, and numbered where two would collide. */
-function copyNames(entries: DatasetEntry[]): string[] {
-  const paths = entries.map(({ path }) => parse(resolve(path)));
-  let shared = paths[0].dir;
-  while (shared !== paths[0].root && paths.some(({ dir }) => !(dir + sep).startsWith(shared + sep))) {
-    shared = parse(shared).dir;
-  }
-  const taken = new Set<string>();
-  return paths.map(({ root, dir, name }) => {
-    const stem = join(relative(dir.startsWith(shared) ? shared : root, dir), name).replaceAll(sep, "/");
-    let copy = `${stem}.wav`;
-    for (let number = 2; taken.has(copy.toLowerCase()); number++) copy = `${stem}-${number}.wav`;
-    taken.add(copy.toLowerCase());
-    return copy;
-  });
-}
-
 /** Writes a noisy copy of each entry into a folder, and a manifest of them whose path it returns. */
 export async function mixDataset(
   entries: DatasetEntry[],
@@ -75,7 +59,10 @@ export async function mixDataset(
   if (entries.length === 0) throw new LifterError("mix", "there are no recordings", "Give at least one.");
   const { noise, snr, impulse } = options;
   const mixer = mixerFor(options);
-  const names = copyNames(entries);
+  const names = copyNames(
+    entries.map(({ path }) => path),
+    "wav",
+  );
   const manifest = join(folder, MIXED_MANIFEST);
   await checkOutputs(
     [manifest, ...names.map((name) => join(folder, name))],

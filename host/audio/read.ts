@@ -2,7 +2,7 @@ import { LifterError } from "../../device/errors.js";
 import { ByteReader, nameOf, STANDARD_INPUT } from "./byte-reader.js";
 import { checkLayout, type Block, type PcmFormat, type Recording, type Warn } from "./pcm.js";
 import { openRecording } from "./recording.js";
-import { Resampler } from "./resample.js";
+import { resample, Resampler } from "./resample.js";
 import { mixDown, Survey, type Mixdown } from "./survey.js";
 
 /** Mono 16-bit audio. */
@@ -25,7 +25,9 @@ export interface AudioOptions {
   onWarning?: (message: string) => void;
 }
 
-export interface StreamOptions extends AudioOptions {
+export interface StreamOptions extends Omit<AudioOptions, "rate"> {
+  /** The rate to deliver in Hz, or a function that chooses it from the file's own, which is the default. */
+  rate?: number | ((sourceRate: number) => number);
   /** Hold back the first minute of a pipe, to judge its channels and level as a file's are. The default is false. */
   lookAhead?: boolean;
 }
@@ -44,16 +46,16 @@ const MOST_LOOK_AHEAD_SAMPLES: number = 1 << 24;
 
 interface Source extends Recording {
   reader: ByteReader;
+  wantedRate: number;
 }
 
-function rawFormat(path: string, { raw, rate }: AudioOptions): PcmFormat | undefined {
-  const rawRate = raw?.rate ?? rate;
+function rawFormat(path: string, { raw, rate }: StreamOptions): PcmFormat | undefined {
+  const rawRate = raw?.rate ?? (typeof rate === "number" ? rate : undefined);
   if (rawRate === undefined || (!raw && path !== STANDARD_INPUT)) return undefined;
   return { rate: rawRate, encoding: raw?.encoding ?? "s16le", channels: raw?.channels ?? 1 };
 }
 
-async function openSource(path: string, options: AudioOptions, warn: Warn): Promise<Source> {
-  if (options.rate !== undefined) checkLayout("the audio asked for", options.rate, 1);
+async function openSource(path: string, options: StreamOptions, warn: Warn): Promise<Source> {
   const reader = await ByteReader.open(path);
   try {
     const recording = await openRecording(reader, rawFormat(path, options), warn);
@@ -61,14 +63,17 @@ async function openSource(path: string, options: AudioOptions, warn: Warn): Prom
     if (!Number.isInteger(channel) || channel < 1 || channel > recording.channels) {
       throw new LifterError(reader.name, `it has no channel ${channel}`, `Choose from 1 to ${recording.channels}.`);
     }
-    return { ...recording, reader };
+    const wantedRate =
+      typeof options.rate === "function" ? options.rate(recording.rate) : (options.rate ?? recording.rate);
+    checkLayout("the audio asked for", wantedRate, 1);
+    return { ...recording, reader, wantedRate };
   } catch (error) {
     await reader.close();
     throw error;
   }
 }
 
-async function surveyFile(path: string, options: AudioOptions): Promise<Survey> {
+async function surveyFile(path: string, options: StreamOptions): Promise<Survey> {
   const source = await openSource(path, options, () => {});
   const survey = new Survey(source.channels);
   try {
@@ -116,9 +121,17 @@ function toInt16(block: Block): Int16Array {
   return samples;
 }
 
+/** Audio that a caller holds in memory, at another rate. */
+export function resampleAudio(audio: Audio, rate: number): Audio {
+  checkLayout("audio", audio.rate, 1);
+  if (!(audio.samples instanceof Int16Array)) {
+    throw new LifterError("audio", "its samples are not an Int16Array", "Scale them to 16-bit integers.");
+  }
+  return audio.rate === rate ? audio : { rate, samples: toInt16(resample(audio.samples, audio.rate, rate)) };
+}
+
 async function* deliver(path: string, source: Source, options: StreamOptions, warn: Warn): AsyncGenerator<Int16Array> {
-  const { rate = source.rate } = options;
-  const resampler = rate === source.rate ? undefined : new Resampler(source.rate, rate);
+  const resampler = source.wantedRate === source.rate ? undefined : new Resampler(source.rate, source.wantedRate);
   let empty = true;
   try {
     for await (const block of monoBlocks(path, source, options, warn)) {
@@ -134,7 +147,7 @@ async function* deliver(path: string, source: Source, options: StreamOptions, wa
 }
 
 const warnerFor =
-  (path: string, { onWarning }: AudioOptions): Warn =>
+  (path: string, { onWarning }: StreamOptions): Warn =>
   (problem) =>
     onWarning?.(`${nameOf(path)}: ${problem}`);
 
@@ -146,7 +159,7 @@ export async function openAudio(path: string, options: StreamOptions = {}): Prom
   // A file is opened again when it is iterated, so that a stream that is never read holds nothing open.
   if (isFile) await first.reader.close();
   return {
-    rate: options.rate ?? first.rate,
+    rate: first.wantedRate,
     sourceRate: first.rate,
     async *[Symbol.asyncIterator]() {
       yield* deliver(path, isFile ? await openSource(path, options, warn) : first, options, warn);
@@ -158,7 +171,7 @@ export async function openAudio(path: string, options: StreamOptions = {}): Prom
 export async function readAudio(path: string, options: AudioOptions = {}): Promise<Audio> {
   const warn = warnerFor(path, options);
   const source = await openSource(path, options, warn);
-  const { rate = source.rate } = options;
+  const rate = source.wantedRate;
   const chunks: Int16Array[] = [];
   let length = 0;
   for await (const chunk of deliver(path, source, { ...options, lookAhead: true }, warn)) {

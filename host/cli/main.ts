@@ -13,6 +13,8 @@ type CommandModule = { register: (program: Command) => void };
 const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   train: () => import("./commands/train.js"),
   methods: () => import("./commands/methods.js"),
+  recognize: () => import("./commands/recognize.js"),
+  features: () => import("./commands/features.js"),
   mix: () => import("./commands/mix.js"),
 };
 

@@ -1,0 +1,55 @@
+import { Worker } from "node:worker_threads";
+import { LifterError } from "../../device/errors.js";
+import type { JOBS, Report } from "./jobs.js";
+import type { Reply } from "./worker.js";
+
+type Kind = keyof typeof JOBS;
+type Input<K extends Kind> = Parameters<(typeof JOBS)[K]>[0];
+type Output<K extends Kind> = Awaited<ReturnType<(typeof JOBS)[K]>>;
+
+function startWorker(): Worker {
+  // The caller's own flags, such as --eval or --input-type, mean nothing to a worker.
+  if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("worker.js", import.meta.url), { execArgv: [] });
+  // Run from the sources, a thread has to load the TypeScript hooks for itself.
+  const [hooks, entry] = [import.meta.resolve("tsx/esm/api"), new URL("worker.ts", import.meta.url)];
+  const script = `import(${JSON.stringify(hooks)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
+  return new Worker(script, { eval: true, execArgv: [] });
+}
+
+/** Runs jobs on up to `size` threads, in the order given. Close it when done. */
+export class Pool {
+  private readonly all: Worker[] = [];
+  private readonly idle: Worker[] = [];
+  private readonly waiting: ((worker: Worker) => void)[] = [];
+
+  constructor(private readonly size: number) {}
+
+  private async acquire(): Promise<Worker> {
+    if (this.idle.length === 0 && this.all.length < this.size)
+      this.idle.push((this.all[this.all.length] = startWorker()));
+    return this.idle.pop() ?? new Promise((resolve) => this.waiting.push(resolve));
+  }
+
+  async run<K extends Kind>(kind: K, input: Input<K>, report: Report): Promise<Output<K>> {
+    const worker = await this.acquire();
+    const result = await new Promise((resolve, reject) => {
+      worker.on("error", reject).on("message", (reply: Reply) => {
+        if ("fraction" in reply) report(reply.fraction);
+        else if ("refusal" in reply) reject(new LifterError(...reply.refusal));
+        else resolve(reply.result);
+      });
+      worker.postMessage({ kind, input });
+    });
+    worker.removeAllListeners("message").removeAllListeners("error");
+    report(1);
+    const next = this.waiting.shift();
+    if (next) next(worker);
+    else this.idle.push(worker);
+    return result as Output<K>;
+  }
+
+  async close(): Promise<void> {
+    this.waiting.length = 0;
+    await Promise.all(this.all.map((worker) => worker.terminate()));
+  }
+}

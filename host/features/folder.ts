@@ -1,0 +1,34 @@
+import { join } from "node:path";
+import { nameOf } from "../audio/byte-reader.js";
+import { LifterError } from "../../device/errors.js";
+import { checkOutputs } from "../files/atomic.js";
+import type { BatchOptions } from "../files/batch.js";
+import { copyNames } from "../files/copy-names.js";
+import type { DatasetEntry } from "../files/dataset.js";
+import { loadModel } from "../model/model.js";
+import { features, type FeatureOptions } from "./extract.js";
+import type { FeatureFormat } from "./settings.js";
+import { writeFeatures } from "./write.js";
+
+/** Writes a feature file for each entry into a folder. Each recording starts afresh. */
+export async function writeFeatureFolder(
+  entries: DatasetEntry[],
+  folder: string,
+  options: FeatureOptions & BatchOptions & { format?: FeatureFormat },
+): Promise<void> {
+  const { format = "csv", onError, onProgress } = options;
+  const paths = entries.map(({ path }) => path);
+  const outputs = copyNames(paths, format).map((name) => join(folder, name));
+  await checkOutputs(outputs, paths);
+  const model = typeof options.model === "string" ? await loadModel(options.model) : options.model;
+  for (const [index, path] of paths.entries()) {
+    onProgress?.(index, paths.length);
+    try {
+      await writeFeatures(outputs[index], await features(path, { ...options, model }), format);
+    } catch (error) {
+      // Only a fault of this recording leaves hope for the next.
+      if (!(error instanceof LifterError) || error.subject !== nameOf(path) || !onError) throw error;
+      onError(error);
+    }
+  }
+}

@@ -1,0 +1,115 @@
+import { LifterError } from "../device/errors.js";
+import { openAudio, resampleAudio, type AudioOptions, type Audio } from "./audio/read.js";
+import type { Board } from "./board/board.js";
+import type { Device } from "./board/open-board.js";
+import { unlessBad, type BatchOptions } from "./files/batch.js";
+import { listRecordings, type DatasetEntry } from "./files/dataset.js";
+import { loadModel, type Model } from "./model/model.js";
+import { openDevice, startingState, type StartOptions } from "./start.js";
+import type { HeardWord } from "./utterances.js";
+
+export interface RecognizeOptions extends AudioOptions, StartOptions {
+  /** A model or its file. The default is the bundled digit model. */
+  model?: Model | string;
+  /** The exact number of words in each recording. The default is any number. */
+  words?: number;
+  /** Where to compute. The default is "sim". */
+  device?: Device;
+  baud?: number;
+}
+
+export interface BatchRecognizeOptions extends RecognizeOptions, BatchOptions {
+  /** Carry what is learned about the room from each recording to the next. The default is to start each afresh. */
+  keepState?: boolean;
+}
+
+export interface Recognition {
+  /** The words, with a space between each. */
+  text: string;
+  words: HeardWord[];
+  /** What had been learned about the room by the end. Give it as `state` to carry on from there. */
+  state: Int32Array;
+}
+
+type Chunks = AsyncIterable<Int16Array> | Iterable<Int16Array>;
+
+async function modelWithWords(model: Model | string | undefined): Promise<Model> {
+  const loaded = typeof model === "object" ? model : await loadModel(model);
+  if (loaded.words.length > 0) return loaded;
+  throw new LifterError(
+    typeof model === "string" ? model : "model",
+    "it has no words",
+    "Make one with `lifter train`.",
+  );
+}
+
+async function hear(board: Board, chunks: Chunks, state: Int32Array | undefined): Promise<Recognition> {
+  await board.reset(state);
+  const words: HeardWord[] = [];
+  for await (const chunk of chunks) for (const utterance of await board.push(chunk)) words.push(...utterance.words);
+  for (const utterance of await board.finish()) words.push(...utterance.words);
+  return { text: words.map(({ word }) => word).join(" "), words, state: await board.environment() };
+}
+
+/** Recognises one recording, from a file of any length or from memory. */
+export async function recognize(input: string | Audio, options: RecognizeOptions = {}): Promise<Recognition> {
+  const model = await modelWithWords(options.model);
+  const { rate } = model.frontEnd;
+  const state = await startingState(model, options);
+  const chunks =
+    typeof input === "string"
+      ? await openAudio(input, { ...options, rate, lookAhead: true })
+      : [resampleAudio(input, rate).samples];
+  const board = await openDevice(model, options, { words: options.words });
+  try {
+    return await hear(board, chunks, state);
+  } finally {
+    await board.close();
+  }
+}
+
+/** Recognises audio files, and the recordings in manifests and folders, in order. */
+export async function* recognizeFiles(
+  inputs: string[],
+  options: BatchRecognizeOptions = {},
+): AsyncGenerator<Recognition & { path: string }> {
+  const model = await modelWithWords(options.model);
+  const { rate } = model.frontEnd;
+  let state = await startingState(model, options);
+  const lists: DatasetEntry[][] = [];
+  for (const input of inputs) lists.push((await unlessBad(options, () => listRecordings(input, options))) ?? []);
+  const entries = lists.flat();
+  let warnedOfRate = false;
+
+  /** A fault of the file ends its chunks and is passed on. A fault of the board is not caught, and ends the batch. */
+  async function* chunksOf(path: string, outcome: { whole: boolean }): AsyncGenerator<Int16Array> {
+    try {
+      const stream = await openAudio(path, { ...options, rate, lookAhead: true });
+      if (stream.sourceRate < rate && !warnedOfRate) {
+        options.onWarning?.(
+          `${path}: ${stream.sourceRate} Hz audio lacks the top of the band that this ${rate} Hz model hears`,
+        );
+        warnedOfRate = true;
+      }
+      yield* stream;
+      outcome.whole = true;
+    } catch (error) {
+      if (!(error instanceof LifterError) || !options.onError) throw error;
+      options.onError(error);
+    }
+  }
+
+  const board = await openDevice(model, options, { words: options.words });
+  try {
+    for (const [index, { path, name }] of entries.entries()) {
+      options.onProgress?.(index, entries.length);
+      const outcome = { whole: false };
+      const recognition = await hear(board, chunksOf(path, outcome), state);
+      if (!outcome.whole) continue;
+      if (options.keepState) state = recognition.state;
+      yield { path: name, ...recognition };
+    }
+  } finally {
+    await board.close();
+  }
+}
