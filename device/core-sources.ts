@@ -20,6 +20,31 @@ export function coreSources({ link = false, checked = false }: CoreOptions = {})
   const generated = ["lifter_core.h", ...(link ? ["lifter_link.h"] : [])];
   return new Map([
     ...written.map((name) => [name, cSource(name)] as const),
-    ...generated.map((name) => [name, readFileSync(generatedPath(checked ? "checked" : "c", name), "utf8")] as const),
+    ...generated.map(
+      (name) => [name, readFileSync(generatedPath("c", checked ? "checked" : "plain", name), "utf8")] as const,
+    ),
+  ]);
+}
+
+/**
+ * The C library: lifter.h, lifter.c and the headers that they include.
+ * @param stages the bits of the stages to link. Default: all.
+ */
+export function librarySources(
+  stages: number = -1,
+  { checked }: Pick<CoreOptions, "checked"> = {},
+): Map<string, string> {
+  const config = [
+    "// The stages of the method to link. Define LIFTER_STAGES as -1 to run models of every method.",
+    "#ifndef LIFTER_STAGES",
+    `#define LIFTER_STAGES ${stages < 0 ? "(-1)" : `0x${stages.toString(16)}`}`,
+    "#endif",
+    "",
+  ];
+  return new Map([
+    ["lifter.h", cSource("lifter.h")],
+    ["lifter.c", cSource("lifter.c")],
+    ["lifter_config.h", config.join("\n")],
+    ...coreSources({ checked }),
   ]);
 }

@@ -8,27 +8,34 @@ import { packagePath } from "./package-root.js";
 
 export const BUILT_FOLDER: string = packagePath("dist", "generated");
 
-function typeScriptUnder(folder: string): Map<string, string> {
-  const files = readdirSync(packagePath(folder), { recursive: true, encoding: "utf8" })
-    .filter((file) => file.endsWith(".ts"))
-    .map((file) => `${folder}/${file.replaceAll("\\", "/")}`);
-  return new Map(files.sort().map((file) => [file, readFileSync(packagePath(file), "utf8")]));
+export type Target = "c" | "wasm";
+
+function filesUnder(folder: string): [string, string][] {
+  return readdirSync(packagePath(folder), { recursive: true, encoding: "utf8" })
+    .filter((file) => /\.(ts|wat)$/.test(file))
+    .map((file) => `${folder}/${file.replaceAll("\\", "/")}`)
+    .sort()
+    .map((file) => [file, readFileSync(packagePath(file), "utf8")]);
+}
+
+export function isLinkFile(file: string): boolean {
+  return file.startsWith("shared/link/");
 }
 
 /** The source text of the core, by path. Only a checkout has it. */
-export function coreTypeScript(): Map<string, string> {
-  return typeScriptUnder("shared");
+export function coreTypeScript(target: Target): Map<string, string> {
+  return new Map(filesUnder("shared").filter(([file]) => target === "c" || !isLinkFile(file)));
 }
 
-function buildFromSources(): string {
-  const inputs = JSON.stringify([...coreTypeScript(), ...typeScriptUnder("device/compiler")]);
+function buildFromSources(target: Target): string {
+  const inputs = JSON.stringify([target, ...coreTypeScript(target), ...filesUnder("device/compiler")]);
   const cache = packagePath("node_modules", ".cache", "lifter");
   const folder = join(cache, createHash("sha256").update(inputs).digest("hex").slice(0, 16));
   if (existsSync(folder)) return folder;
   mkdirSync(cache, { recursive: true });
   const draft = mkdtempSync(join(cache, "draft-"));
   try {
-    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft];
+    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft, target];
     const { status, stderr } = spawnSync(process.execPath, command, { cwd: packagePath(), encoding: "utf8" });
     if (status !== 0) throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/subset.md.");
     renameSync(draft, folder);
@@ -41,10 +48,10 @@ function buildFromSources(): string {
   return folder;
 }
 
-let folder: string | undefined;
+const folders: Partial<Record<Target, string>> = {};
 
-export function generatedPath(...parts: string[]): string {
-  folder ??= import.meta.url.endsWith(".ts") ? buildFromSources() : BUILT_FOLDER;
+export function generatedPath(target: Target, ...parts: string[]): string {
+  const folder = (folders[target] ??= import.meta.url.endsWith(".ts") ? buildFromSources(target) : BUILT_FOLDER);
   if (!existsSync(folder)) throw new LifterError(folder, "the compiled core is missing", "Run `npm run build`.");
-  return join(folder, ...parts);
+  return join(folder, target, ...parts);
 }

@@ -1,12 +1,14 @@
-// The core as it is, run on Node: the reference that every board must match.
+// The core run on Node: the reference that every board must match.
 import { LifterError } from "../device/errors.js";
+import { viewInt16, viewInt32 } from "../shared/arithmetic/primitives.js";
 import { MAX_WORDS } from "../shared/decoder/trellis.js";
 import { NOISE_KNOWN, NOISE_LEARNING } from "../shared/features/noise-tracker.js";
 import { CEPSTRA } from "../shared/frontend/layout.js";
 import { COUNTERS } from "../shared/listening/meter.js";
 import { RESULT_FIELDS } from "../shared/listening/results.js";
-import * as core from "../shared/recognizer.js";
-import { TRACE_STAGES, traceStep } from "../shared/trace.js";
+import { measureRecognizer, Recognizer } from "../shared/recognizer.js";
+import { TRACE_STAGES } from "../shared/trace.js";
+import { type Engine, type EngineName, startEngine } from "./engine.js";
 import { type Counters, toCounters, type Utterance, UtteranceReader } from "./utterances.js";
 import { type Model, modelError } from "./model/model.js";
 
@@ -21,14 +23,34 @@ export interface SimulatorOptions {
   onFrame?: (cepstra: Int16Array, logMel: Int16Array) => void;
   /** Gets each step's hashes, one per stage. The array is reused. */
   onTrace?: (trace: Int32Array) => void;
+  /**
+   * Both give the same bits. Default: the variable LIFTER_ENGINE; else the TypeScript itself when tracing, so that
+   * boards are compared with something that the compiler did not make; else WebAssembly, which is several times faster.
+   */
+  engine?: EngineName;
+}
+
+/** The samples that are handed to the core at a time. */
+const BLOCK_SAMPLES: number = 4096;
+
+function chooseEngine({ engine, onTrace }: SimulatorOptions): EngineName {
+  const name = engine ?? (process.env.LIFTER_ENGINE || (onTrace ? "typescript" : "webassembly"));
+  if (name === "typescript" || name === "webassembly") return name;
+  throw new LifterError(engine ? "engine" : "LIFTER_ENGINE", `${name} is no engine`, "Give webassembly or typescript.");
 }
 
 export class Simulator {
   /** The bytes of working memory that a board needs for this model, besides the core's own record. */
   readonly memoryBytes: number;
-  private readonly recognizer = new core.Recognizer();
-  private readonly result = new Int32Array(RESULT_FIELDS);
-  private readonly trace = new Int32Array(TRACE_STAGES);
+  /** The engine in use. */
+  readonly engine: EngineName;
+  private readonly core: Engine["core"];
+  private readonly recognizer: Recognizer;
+  private readonly block: Int16Array;
+  private readonly result: Int32Array;
+  private readonly trace: Int32Array;
+  private readonly counts: Int32Array;
+  private readonly saved: Int32Array;
   private readonly cepstra: Int16Array;
   private readonly logMel: Int16Array;
   private reader: UtteranceReader;
@@ -45,9 +67,24 @@ export class Simulator {
         "Leave it out to allow any number.",
       );
     }
-    this.memoryBytes = core.measureRecognizer(this.recognizer, model.bytes, model.bytes.length, words);
+    const measured = new Recognizer();
+    this.memoryBytes = measureRecognizer(measured, model.bytes, model.bytes.length, words);
     if (this.memoryBytes < 0) throw modelError("model", this.memoryBytes);
-    core.bindRecognizer(this.recognizer, model.bytes, new Uint8Array(this.memoryBytes));
+    const capacity = model.bytes.length + this.memoryBytes + 4 * measured.environmentSize + 2 * BLOCK_SAMPLES;
+    const { name, core, recognizer, allocate } = startEngine(chooseEngine(options), capacity);
+    const integers = (count: number): Int32Array => viewInt32(allocate(4 * count), 0, count);
+    this.engine = name;
+    this.core = core;
+    this.recognizer = recognizer;
+    this.block = viewInt16(allocate(2 * BLOCK_SAMPLES), 0, BLOCK_SAMPLES);
+    this.result = integers(RESULT_FIELDS);
+    this.trace = integers(TRACE_STAGES);
+    this.counts = integers(COUNTERS);
+    this.saved = integers(measured.environmentSize);
+    const bytes = allocate(model.bytes.length);
+    bytes.set(model.bytes);
+    core.measureRecognizer(recognizer, bytes, bytes.length, words);
+    core.bindRecognizer(recognizer, bytes, allocate(this.memoryBytes));
     if (sensitivity !== undefined) core.setSensitivity(this.recognizer, Math.round(sensitivity));
     this.cepstra = this.recognizer.cleaner.cepstra.subarray(0, CEPSTRA);
     this.logMel = this.recognizer.cleaner.logMel.subarray(0, model.frontEnd.filters);
@@ -59,23 +96,29 @@ export class Simulator {
   reset(environment?: Int32Array): void {
     const listening = this.options.listening ?? false;
     this.reader = new UtteranceReader(this.model);
-    if (!environment) core.resetRecognizer(this.recognizer, listening);
-    else if (!core.resumeRecognizer(this.recognizer, listening, environment, environment.length)) {
+    if (!environment) return this.core.resetRecognizer(this.recognizer, listening);
+    this.saved.set(environment.subarray(0, this.saved.length));
+    if (!this.core.resumeRecognizer(this.recognizer, listening, this.saved, environment.length)) {
       throw new LifterError("saved state", "it was made with another model", "Save it again with this model.");
     }
   }
 
   /** A copy of what has been learned about the room. */
   environment(): Int32Array {
-    return this.recognizer.environment.slice();
+    return this.recognizer.environment.slice(0, this.saved.length);
   }
 
   /** Takes samples at the model's rate, in chunks of any size, and returns the utterances that ended in them. */
   push(samples: Int16Array): Utterance[] {
     const heard: Utterance[] = [];
-    for (let at = 0; at < samples.length;) {
-      at = core.pushSamples(this.recognizer, samples, at, samples.length);
-      if (this.recognizer.stepped) this.afterStep(heard);
+    const { core, recognizer, block } = this;
+    for (let from = 0; from < samples.length; from += BLOCK_SAMPLES) {
+      const count = Math.min(BLOCK_SAMPLES, samples.length - from);
+      block.set(samples.subarray(from, from + count));
+      for (let at = 0; at < count;) {
+        at = core.pushSamples(recognizer, block, at, count);
+        if (recognizer.stepped) this.afterStep(heard);
+      }
     }
     return heard;
   }
@@ -83,7 +126,7 @@ export class Simulator {
   /** Ends the input and returns the utterances left. Reset before pushing again. */
   finish(): Utterance[] {
     const heard: Utterance[] = [];
-    while (core.finishStep(this.recognizer)) this.afterStep(heard);
+    while (this.core.finishStep(this.recognizer)) this.afterStep(heard);
     return heard;
   }
 
@@ -96,7 +139,7 @@ export class Simulator {
   /** An environment in which the noise is known to be like this recording, and is no longer tracked. */
   learnNoise(noise: Int16Array): Int32Array {
     this.reset();
-    if (!core.setNoiseMode(this.recognizer, NOISE_LEARNING)) {
+    if (!this.core.setNoiseMode(this.recognizer, NOISE_LEARNING)) {
       throw new LifterError(
         this.model.method,
         "this method takes no known noise",
@@ -107,26 +150,25 @@ export class Simulator {
       throw new LifterError("known noise", "it is too short to average", "Give at least a quarter of a second.");
     }
     this.push(noise);
-    core.setNoiseMode(this.recognizer, NOISE_KNOWN);
+    this.core.setNoiseMode(this.recognizer, NOISE_KNOWN);
     const environment = this.environment();
     this.reset(environment);
     return environment;
   }
 
   counters(): Counters {
-    const values = new Int32Array(COUNTERS);
-    core.readCounters(this.recognizer, values);
-    return toCounters(values);
+    this.core.readCounters(this.recognizer, this.counts);
+    return toCounters(this.counts);
   }
 
   private afterStep(heard: Utterance[]): void {
     const { onFrame, onTrace } = this.options;
     if (onFrame && this.recognizer.hasCepstra) onFrame(this.cepstra, this.logMel);
     if (onTrace) {
-      traceStep(this.recognizer, this.trace);
+      this.core.traceStep(this.recognizer, this.trace);
       onTrace(this.trace);
     }
-    while (core.takeResult(this.recognizer, this.result)) {
+    while (this.core.takeResult(this.recognizer, this.result)) {
       const utterance = this.reader.read(this.result);
       if (utterance) heard.push(utterance);
     }

@@ -62,6 +62,11 @@ CHECKED_SPAN(8, uint8_t, 0, UINT8_MAX)
 CHECKED_SPAN(16, int16_t, INT16_MIN, INT16_MAX)
 CHECKED_SPAN(32, int32_t, INT32_MIN, INT32_MAX)
 
+#undef LIFTER_ARRAY
+#undef LIFTER_POINTER
+#define LIFTER_ARRAY(bits, pointer, count) ((checked_Span##bits){(void *)(uintptr_t)(pointer), (int32_t)(count)})
+#define LIFTER_POINTER(array) ((array).at)
+
 #define CHECKED_VIEW(name, bits)                                                                               \
   static inline checked_Span##bits checked_##name(checked_Span8 bytes, int32_t byteOffset, int32_t count,      \
                                                   checked_Where where) {                                       \

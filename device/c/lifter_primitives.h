@@ -30,6 +30,10 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #define LIFTER_CORE_END
 #endif
 
+// How C that calls the core passes an array, and reads one of a record's. The checked build redefines both.
+#define LIFTER_ARRAY(bits, pointer, count) (pointer)
+#define LIFTER_POINTER(array) (array)
+
 // JavaScript's << and >>>.
 #define SHIFT_LEFT(value, count) ((int32_t)((uint32_t)(value) << (count)))
 #define SHIFT_UNSIGNED(value, count) ((int32_t)((uint32_t)(value) >> (count)))

@@ -1,29 +1,43 @@
-// Compiles shared/ and writes the results into a folder. `npm run build` runs this, so an installed package never does.
+// Compiles shared/. `npm run build` runs this, so an installed package never does.
+//   build.ts [FOLDER] [c|wasm]
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { BUILT_FOLDER, coreTypeScript } from "../generated.js";
+import { BUILT_FOLDER, coreTypeScript, isLinkFile } from "../generated.js";
 import { writeC } from "./c-program.js";
 import { readProgram } from "./read-program.js";
 import { SubsetError } from "./refusal.js";
 
-function build(folder: string): void {
-  const program = readProgram(coreTypeScript());
-  const inLink = (file: string): boolean => file.startsWith("shared/link/");
+/** The files whose functions the host calls. */
+const ROOTS: readonly string[] = ["shared/recognizer.ts", "shared/trace.ts"];
+
+function buildC(folder: string): void {
+  const program = readProgram(coreTypeScript("c"));
   for (const checked of [false, true]) {
-    const into = join(folder, checked ? "checked" : "c");
+    const into = join(folder, checked ? "checked" : "plain");
     mkdirSync(into, { recursive: true });
     const primitives = checked ? "lifter_checked.h" : "lifter_primitives.h";
     for (const options of [
-      { name: "lifter_core.h", include: primitives, wanted: (file: string) => !inLink(file) },
-      { name: "lifter_link.h", include: "lifter_core.h", wanted: inLink },
+      { name: "lifter_core.h", include: primitives, wanted: (file: string) => !isLinkFile(file) },
+      { name: "lifter_link.h", include: "lifter_core.h", wanted: isLinkFile },
     ]) {
       writeFileSync(join(into, options.name), writeC(program, { ...options, checked }));
     }
   }
 }
 
+async function buildWasm(folder: string): Promise<void> {
+  const program = readProgram(coreTypeScript("wasm"));
+  const { writeWasm } = await import("./wasm-binary.js");
+  const { binary, layout } = writeWasm(program, ({ exported, place }) => exported && ROOTS.includes(place.file));
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "core.wasm"), binary);
+  writeFileSync(join(folder, "layout.json"), JSON.stringify(layout));
+}
+
 try {
-  build(process.argv[2] ?? BUILT_FOLDER);
+  const [folder = BUILT_FOLDER, only] = process.argv.slice(2);
+  if (only !== "wasm") buildC(join(folder, "c"));
+  if (only !== "c") await buildWasm(join(folder, "wasm"));
 } catch (error) {
   if (!(error instanceof SubsetError)) throw error;
   console.error(error.message);

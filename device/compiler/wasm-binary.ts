@@ -1,0 +1,38 @@
+// Assembles and optimises the WebAssembly build. V8 does not inline across functions, so Binaryen does.
+import { readFileSync } from "node:fs";
+import binaryen from "binaryen";
+import { packagePath } from "../package-root.js";
+import type { CoreLayout } from "../wasm/layout.js";
+import { routinesOf, type Program, type Routine } from "./tree.js";
+import { kindOf, WasmLayout } from "./wasm-layout.js";
+import { writeWasmText } from "./wasm-text.js";
+
+/** In Binaryen's nodes: enough for the FFT's passes. */
+const INLINE_SIZE: number = 500;
+
+/** @param wanted chooses the functions that the host can call */
+export function writeWasm(
+  program: Program,
+  wanted: (routine: Routine) => boolean,
+): { binary: Uint8Array; layout: CoreLayout } {
+  const layout = new WasmLayout(program);
+  const exports = routinesOf(program).filter(wanted);
+  const primitives = readFileSync(packagePath("device/compiler/primitives.wat"), "utf8");
+  const module = binaryen.parseText(writeWasmText(program, layout, primitives, exports));
+  try {
+    module.setFeatures(binaryen.Features.SIMD128 | binaryen.Features.SignExt);
+    if (!module.validate()) throw new Error("the WebAssembly back end wrote an invalid module");
+    binaryen.setOptimizeLevel(3);
+    binaryen.setShrinkLevel(0);
+    binaryen.setLowMemoryUnused(true);
+    binaryen.setAllowInliningFunctionsWithLoops(true);
+    binaryen.setFlexibleInlineMaxSize(INLINE_SIZE);
+    // Keeps the functions' names, for profiles and stack traces.
+    binaryen.setDebugInfo(true);
+    module.optimize();
+    const results = Object.fromEntries(exports.map(({ name, result }) => [name, kindOf(result.type)]));
+    return { binary: module.emitBinary(), layout: { firstFree: layout.firstFree, records: layout.records, results } };
+  } finally {
+    module.dispose();
+  }
+}
