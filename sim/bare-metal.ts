@@ -1,0 +1,95 @@
+// Builds a C program for a Cortex-M and runs it to its end under QEMU, with a file in and a file out. Semihosting
+// carries them, thousands of times as fast as an emulated serial line.
+import { execFile } from "node:child_process";
+import { mkdtemp, readFile, rm, symlink, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { cSource } from "../device/core-sources.js";
+import { buildForArm } from "../device/cortex-m/toolchain.js";
+import { LifterError } from "../device/errors.js";
+
+export type Processor = "cortex-m4" | "cortex-m0";
+
+const MACHINES: Record<Processor, string[]> = {
+  "cortex-m4": ["-M", "mps2-an386"],
+  // A micro:bit, given the memory of the other.
+  "cortex-m0": ["-M", "microbit", "-global", "nrf51-soc.sram-size=4194304"],
+};
+
+export const ARM_FLAGS: string[] = [
+  "-mthumb",
+  "-std=c99",
+  "-O2",
+  "-ffreestanding",
+  "-fno-tree-loop-distribute-patterns",
+];
+
+/** The status of a program that has no room for its input. */
+const TOO_LARGE: number = 3;
+
+/** Returns an ELF file. `files` holds main.c, and measured.c, whose code the link keeps apart. */
+export function buildBareMetal(
+  processor: Processor,
+  files: Map<string, string>,
+  flags: string[] = [],
+): Promise<Uint8Array> {
+  const support = ["emulator.h", "emulator.c", "emulator.ld"].map((name) => [name, cSource(`bench/${name}`)] as const);
+  const gcc = ["gcc", `-mcpu=${processor}`, ...ARM_FLAGS, "-g", ...flags] as const;
+  return buildForArm(
+    Object.fromEntries([...support, ...files]),
+    [
+      [...gcc, "-c", "measured.c"],
+      [...gcc, "-nostdlib", "-T", "emulator.ld", "emulator.c", "main.c", "measured.o", "-lgcc", "-o", "program.elf"],
+    ],
+    "program.elf",
+  );
+}
+
+/** Gives `job` a new folder, and removes it afterwards. */
+export async function inScratchFolder<T>(job: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), "lifter-bench-"));
+  try {
+    return await job(folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+/** Runs a program on the file at `input`, and returns its output. Every instruction takes 256 ns of emulated time. */
+export function runBareMetal(
+  processor: Processor,
+  elf: Uint8Array,
+  input: string,
+  seconds: number,
+): Promise<Int32Array> {
+  return inScratchFolder(async (cwd) => {
+    await writeFile(join(cwd, "program.elf"), elf);
+    await symlink(input, join(cwd, "input"));
+    const args = [...MACHINES[processor], "-kernel", "program.elf", "-icount", "shift=8,sleep=off", "-semihosting"];
+    args.push("-display", "none", "-serial", "none", "-monitor", "none");
+    try {
+      await promisify(execFile)("qemu-system-arm", args, {
+        cwd,
+        timeout: Math.ceil(1000 * seconds),
+        killSignal: "SIGKILL",
+      });
+    } catch (error) {
+      throw explain(error as QemuFailure, processor);
+    }
+    return new Int32Array(new Uint8Array(await readFile(join(cwd, "output"))).buffer);
+  });
+}
+
+type QemuFailure = Error & { code?: string | number; killed?: boolean; stderr?: string };
+
+function explain({ code, killed, stderr = "" }: QemuFailure, processor: Processor): LifterError {
+  if (code === TOO_LARGE) {
+    const problem = "it needs over 3 MB with its memory, more than the emulated board has";
+    return new LifterError("model", problem, "Train a smaller one with --max-bytes.");
+  }
+  const cure = "Install QEMU 7 or later: on Debian `sudo apt install qemu-system-arm`, on macOS `brew install qemu`.";
+  if (code === "ENOENT") return new LifterError("qemu-system-arm", "it is not on the PATH", cure);
+  const problem = killed ? "did not end in time" : `ended with status ${code} ${stderr.trim()}`.trim();
+  return new LifterError("qemu-system-arm", `the program for ${processor} ${problem}`, cure);
+}
