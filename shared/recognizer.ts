@@ -54,7 +54,7 @@ export class Recognizer {
 }
 
 function hasWords(recognizer: Recognizer): boolean {
-  return recognizer.decoder.trellis.network.words > 0;
+  return recognizer.decoder.search.trellis.network.words > 0;
 }
 
 function bindStages(recognizer: Recognizer): void {
@@ -64,7 +64,7 @@ function bindStages(recognizer: Recognizer): void {
   arena.learned = 0;
   bindFrontEnd(recognizer.frontEnd, model, arena);
   bindCleaner(recognizer.cleaner, model, arena, recognizer.frontEnd, recognizer.stages);
-  if (hasWords(recognizer)) bindDecoder(recognizer.decoder, model, arena, recognizer.stages);
+  if (hasWords(recognizer)) bindDecoder(recognizer.decoder, model, arena, recognizer.frontEnd, recognizer.stages);
 }
 
 /**
@@ -80,8 +80,8 @@ export function measureRecognizer(recognizer: Recognizer, model: Uint8Array, mod
   for (let stage = 1; stage <= recognizer.stages; stage <<= 1) {
     if ((recognizer.stages & stage) !== 0 && !hasStage(recognizer.stages, stage)) return MODEL_NOT_LINKED;
   }
-  recognizer.decoder.trellis.network.words = countWords(recognizer.model);
-  recognizer.decoder.trellis.wordCount = clamp(wordCount, 0, MAX_WORDS);
+  recognizer.decoder.search.trellis.network.words = countWords(recognizer.model);
+  recognizer.decoder.search.trellis.wordCount = clamp(wordCount, 0, MAX_WORDS);
   recognizer.sensitivity = DEFAULT_SENSITIVITY;
   recognizer.environmentSize = 0;
   recognizer.arena.measuring = true;
@@ -102,7 +102,7 @@ export function bindRecognizer(recognizer: Recognizer, model: Uint8Array, memory
 /** From 0, which believes almost nothing, to 100, which rejects nothing. It applies while listening, and outlasts resets. */
 export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
   recognizer.sensitivity = clamp(sensitivity, 0, 100);
-  recognizer.decoder.judge.threshold = recognizer.decoder.listening ? 100 - recognizer.sensitivity : 0;
+  recognizer.decoder.judge.threshold = recognizer.decoder.search.listening ? 100 - recognizer.sensitivity : 0;
 }
 
 /**
@@ -112,7 +112,7 @@ export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
 export function restartRecognizer(recognizer: Recognizer, listening: boolean): void {
   resetFrontEnd(recognizer.frontEnd);
   restartCleaner(recognizer.cleaner, recognizer.frontEnd);
-  if (hasWords(recognizer)) restartDecoder(recognizer.decoder, listening, recognizer.firstFrame);
+  if (hasWords(recognizer)) restartDecoder(recognizer.decoder, recognizer.frontEnd, listening, recognizer.firstFrame);
   resetMeter(recognizer.meter);
   setSensitivity(recognizer, recognizer.sensitivity);
   recognizer.stepped = false;
@@ -143,7 +143,7 @@ export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
 function decodeStep(recognizer: Recognizer): void {
   if (!hasWords(recognizer)) return;
   if (recognizer.hasCepstra) feedDecoder(recognizer.decoder, recognizer.cleaner);
-  runDecoder(recognizer.decoder, recognizer.meter);
+  runDecoder(recognizer.decoder, recognizer.frontEnd, recognizer.meter);
 }
 
 /** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */
@@ -164,7 +164,7 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
 /** Runs a step of the work left when the input has ended. False when there was none: restart before pushing again. */
 export function finishStep(recognizer: Recognizer): boolean {
   recognizer.hasCepstra = cleanDelayedFrame(recognizer.cleaner, recognizer.frontEnd);
-  recognizer.decoder.inputEnded = !recognizer.hasCepstra;
+  recognizer.decoder.search.inputEnded = !recognizer.hasCepstra;
   recognizer.stepped = recognizer.hasCepstra || (hasWords(recognizer) && !isDecoderFinished(recognizer.decoder));
   if (recognizer.stepped) decodeStep(recognizer);
   return recognizer.stepped;

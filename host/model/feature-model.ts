@@ -1,14 +1,14 @@
 // The sections that the feature side of a method needs.
 import { LifterError } from "../../device/errors.js";
 import { CEPSTRUM_SHIFT, LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
-import { CEPSTRA } from "../../shared/frontend/layout.js";
+import { CEPSTRA, CEPSTRA_STRIDE } from "../../shared/frontend/layout.js";
 import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/methods/blind-equalisation.js";
 import * as ss from "../../shared/methods/spectral-subtraction.js";
 import * as section from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
 import { tune } from "../training/tune.js";
-import { type Sections, settingsSection } from "./container.js";
-import { type FrontEndSettings, frontEndSections } from "./front-end-tables.js";
+import { type Sections, settingsSection, toFixed16 } from "./container.js";
+import { dctBasis, type FrontEndSettings, frontEndSections } from "./front-end-tables.js";
 import { findMethod } from "./methods.js";
 import { assembleModel, type Model } from "./model.js";
 
@@ -18,6 +18,12 @@ const NOISE_MEMORY_FRAMES: number = 100;
 
 export function methodSection(stages: number, noiseMemory: number = NOISE_MEMORY_FRAMES): Int32Array {
   return settingsSection({ [section.SETTING_STAGES]: stages, [section.SETTING_NOISE_MEMORY]: noiseMemory });
+}
+
+export function inverseDctSection(bands: number): Int16Array {
+  return toFixed16(bands * CEPSTRA_STRIDE, 14, (i) =>
+    i % CEPSTRA_STRIDE < CEPSTRA ? dctBasis(i % CEPSTRA_STRIDE, Math.floor(i / CEPSTRA_STRIDE), bands) : 0,
+  );
 }
 
 /** `speechMean` and the two levels of c0 are in Q7. */

@@ -24,6 +24,11 @@ export const METHODS: readonly Method[] = [
   method("be", stage.STAGE_BE, "Blind equalisation: an adaptive filter against a different microphone"),
   method("ss+cms", stage.STAGE_SS | stage.STAGE_CMS, "Spectral subtraction, then cepstral mean subtraction"),
   method("ss+be", stage.STAGE_SS | stage.STAGE_BE, "Spectral subtraction, then blind equalisation"),
+  method(
+    "vts",
+    stage.STAGE_VTS,
+    "Adapts means, variances and deltas to noise, gain and channel, from the decoder's alignment",
+  ),
 ];
 
 export const DEFAULT_METHOD: string = "ss+be";

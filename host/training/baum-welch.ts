@@ -15,7 +15,7 @@ import { Moments, pooledVariance } from "./moments.js";
 import { Scorer } from "./scorer.js";
 import { tune } from "./tune.js";
 
-const BEAM: number = 150;
+const BEAM: number = 100;
 /** The pooled variance counts for this many frames in each Gaussian's own, which is what lets five takes suffice. */
 export const VARIANCE_PRIOR_FRAMES: number = tune("VPRIOR", 40);
 const LEAST_FRAMES_PER_GAUSSIAN: number = 2;

@@ -112,7 +112,8 @@ export function oncePerState(states: number, score: Emission): Emission {
   const scoredAt = new Int32Array(states).fill(-1);
   const scores = new Float64Array(states);
   return (frame, state) => {
-    if (scoredAt[state] !== frame) [scoredAt[state], scores[state]] = [frame, score(frame, state)];
+    if (scoredAt[state] !== frame) scores[state] = score(frame, state);
+    scoredAt[state] = frame;
     return scores[state];
   };
 }

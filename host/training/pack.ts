@@ -1,6 +1,6 @@
 // Rounds trained models into the sections that the decoder reads.
 import { SCORE_SHIFT } from "../../shared/arithmetic/formats.js";
-import { SETTING_ENDPOINT_FRAMES, SETTING_FRAME_BUDGET, SETTING_HISTORY_BITS } from "../../shared/decoder/decoder.js";
+import { SETTING_ENDPOINT_FRAMES, SETTING_FRAME_BUDGET, SETTING_HISTORY_BITS } from "../../shared/decoder/search.js";
 import { SCALE_UNIT, SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/decoder/gaussians.js";
 import { SETTING_BEAM, SETTING_BIGRAM, SETTING_NODES, SETTING_WORDS } from "../../shared/decoder/network.js";
 import * as section from "../../shared/model/sections.js";

@@ -6,8 +6,8 @@ export const GREATEST_SQUARED_DEVIATION: number = 16;
 /** The Gaussians in flat arrays, for scoring many frames. */
 export class Scorer {
   readonly first: Int32Array;
-  readonly means: Float32Array;
-  readonly precisions: Float32Array;
+  readonly means: Float64Array;
+  readonly precisions: Float64Array;
   readonly peaks: Float64Array;
   /** The Gaussian that won the last `best`. */
   winner = 0;
@@ -17,8 +17,8 @@ export class Scorer {
     this.dimensions = dimensions;
     this.first = firstGaussians(mixtures);
     const count = this.first[mixtures.length];
-    this.means = new Float32Array(count * dimensions);
-    this.precisions = new Float32Array(count * dimensions);
+    this.means = new Float64Array(count * dimensions);
+    this.precisions = new Float64Array(count * dimensions);
     this.peaks = new Float64Array(count);
     mixtures.flat().forEach((gaussian, index) => this.set(index, gaussian));
   }
@@ -39,13 +39,14 @@ export class Scorer {
   gaussian(index: number, vectors: Int16Array, at: number): number {
     const { means, precisions, dimensions } = this;
     const base = index * dimensions;
-    let distance = 0;
+    let twiceDistance = dimensions * GREATEST_SQUARED_DEVIATION;
     for (let i = 0; i < dimensions; i++) {
       const difference = vectors[at + i] - means[base + i];
       const squared = difference * difference * precisions[base + i];
-      distance += squared < GREATEST_SQUARED_DEVIATION ? squared : GREATEST_SQUARED_DEVIATION;
+      // 2 min(a, b) = a + b - |a - b|, with no branch to mispredict.
+      twiceDistance += squared - Math.abs(squared - GREATEST_SQUARED_DEVIATION);
     }
-    return this.peaks[index] - 0.5 * distance;
+    return this.peaks[index] - 0.25 * twiceDistance;
   }
 
   /** A state's score as the decoder takes it: its best Gaussian's. */
@@ -53,7 +54,9 @@ export class Scorer {
     let best = -Infinity;
     for (let index = this.first[state]; index < this.first[state + 1]; index++) {
       const score = this.gaussian(index, vectors, at);
-      if (score > best) [best, this.winner] = [score, index];
+      if (score <= best) continue;
+      best = score;
+      this.winner = index;
     }
     return best;
   }

@@ -1,6 +1,8 @@
 import { LifterError } from "../../device/errors.js";
 import { MAX_VOCABULARY } from "../../shared/decoder/network.js";
 import { SECTION_SCHEDULE } from "../../shared/model/sections.js";
+import { STAGE_VTS } from "../../shared/model/stages.js";
+import { trainVts } from "./vts/recipe.js";
 import { resample } from "../audio/resample.js";
 import { isSilent, type Take } from "../audio/takes.js";
 import { toFixed16 } from "../model/container.js";
@@ -54,25 +56,35 @@ export function train(takes: Take[], options: TrainOptions = {}): Model {
     23 * Math.max(10, names.length),
     Math.floor(((options.maxBytes ?? Infinity) - 7000) / 124),
   );
+  const recipe = {
+    names,
+    dimensions: observer.dimensions,
+    width: observer.width,
+    mostStates: mostGaussians,
+    mostGaussians,
+    silenceGaussians: 8,
+    backgroundGaussians: 16,
+    grandVariance: options.grandVariance ?? false,
+    copies: copiesFor(recordings.length),
+  };
   let passes = 0;
-  const hmm = trainWordModels(
-    examples,
-    {
-      names,
-      dimensions: observer.dimensions,
-      width: observer.width,
-      mostStates: mostGaussians,
-      mostGaussians,
-      silenceGaussians: 8,
-      backgroundGaussians: 16,
-      grandVariance: options.grandVariance ?? false,
-      copies: copiesFor(recordings.length),
-    },
-    () => options.onProgress?.(++passes, WORD_MODEL_PASSES),
-  );
+  const onPass = (): void => options.onProgress?.(++passes, WORD_MODEL_PASSES);
   const transcripts = recordings.map(({ words }) => words);
   const grammar = learnGrammar(names.length, transcripts, true);
-  const sections = new Map([...featureSections, ...acousticSections(hmm), ...networkSections(hmm, grammar)]);
+  const { hmm, sections: own } =
+    method.stages & STAGE_VTS
+      ? trainVts({
+          observer,
+          recordings,
+          examples,
+          recipe,
+          grammar,
+          noises: [],
+          onPass,
+          onCopy: (a, b) => options.onProgress?.(a, b),
+        })
+      : { hmm: trainWordModels(examples, recipe, onPass), sections: [] };
+  const sections = new Map([...featureSections, ...acousticSections(hmm), ...networkSections(hmm, grammar), ...own]);
   sections.set(
     SECTION_SCHEDULE,
     scheduleSection(

@@ -1,4 +1,5 @@
-import type { Int } from "./formats.js";
+import type { Int, Q15 } from "./formats.js";
+import { divide, leadingZeros } from "./primitives.js";
 
 export function minimum(a: Int, b: Int): Int {
   return a < b ? a : b;
@@ -19,4 +20,10 @@ export function magnitude(value: Int): Int {
 /** value / 2^count to the nearest integer, halves upwards. count is 1 to 30. */
 export function roundShift(value: Int, count: Int): Int {
   return ((value >> (count - 1)) + 1) >> 1;
+}
+
+/** a / b in Q15, for a positive b, to about 15 significant bits. It saturates near 2^16. */
+export function ratioQ15(a: Int, b: Int): Q15 {
+  const shift = minimum(15, leadingZeros(magnitude(a)) - 1);
+  return divide(a << shift, maximum(1, b >> (15 - shift)));
 }

@@ -1,11 +1,20 @@
 // Turns feature vectors into utterances. All work comes in small jobs, and each frame does jobs up to a fixed budget,
 // so no frame overruns and every target does the same job on the same frame.
+import { watchLevel } from "../adaptation/first-look.js";
+import {
+  bindVtsAdapter,
+  closeVtsUtterance,
+  isVtsWaiting,
+  restartVtsAdapter,
+  VtsAdapter,
+  vtsJob,
+} from "../adaptation/vts-adapter.js";
 import type { Arena } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
-import { minimum } from "../arithmetic/integers.js";
-import { wrapSub } from "../arithmetic/primitives.js";
+import { hasStage } from "../arithmetic/primitives.js";
 import type { Cleaner } from "../features/cleaner.js";
-import { DELTA_REACH, remember, restartHistory } from "../features/history.js";
+import { remember } from "../features/history.js";
+import type { FrontEnd } from "../frontend/front-end.js";
 import {
   beginWord,
   closeUtterance,
@@ -19,110 +28,103 @@ import type { Meter } from "../listening/meter.js";
 import { bindResults, clearResults, Results } from "../listening/results.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
-import { Acoustics, bindAcoustics, restartAcoustics } from "./acoustics.js";
-import { bindNetwork } from "./network.js";
-import { bindPath, finalToken, forgetFirstWord, isPathFull, Path, pauseLength, tracePath } from "./path.js";
-import { bindTrellis, restartTrellis, Trellis } from "./trellis.js";
-import { bindViterbi, decodeFrame, Viterbi } from "./viterbi.js";
-
-export const SETTING_HISTORY_BITS: Int = 0;
-export const SETTING_FRAME_BUDGET: Int = 1;
-export const SETTING_ENDPOINT_FRAMES: Int = 2;
+import { STAGE_VTS } from "../model/stages.js";
+import { forgetFirstWord, isPathFull } from "./path.js";
+import {
+  bindSearch,
+  canDecode,
+  isExhausted,
+  isFallingBehind,
+  isUtteranceOver,
+  restartSearch,
+  Search,
+  SETTING_FRAME_BUDGET,
+  traceBest,
+} from "./search.js";
+import { restartTrellis } from "./trellis.js";
+import { decodeFrame } from "./viterbi.js";
 
 const PHASE_DECODING: Int = 0;
 const PHASE_JUDGING: Int = 1;
 const PHASE_FINISHED: Int = 2;
 
 export class Decoder {
+  stages: Int = 0;
   frameBudget: Int = 0;
-  /** The pause that ends an utterance while listening. */
-  endpointFrames: Int = 0;
-  acoustics: Acoustics = new Acoustics();
-  trellis: Trellis = new Trellis();
-  viterbi: Viterbi = new Viterbi();
-  path: Path = new Path();
+  search: Search = new Search();
+  vts: VtsAdapter = new VtsAdapter();
   judge: Judge = new Judge();
   results: Results = new Results();
-  listening: boolean = false;
-  inputEnded: boolean = false;
   phase: Int = 0;
 }
 
-export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, stages: Int): void {
-  const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 7, 11);
+export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
+  decoder.stages = stages;
   decoder.frameBudget = readSetting(model, SECTION_SCHEDULE, SETTING_FRAME_BUDGET, 10000, 1 << 28);
-  decoder.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
-  bindAcoustics(decoder.acoustics, model, arena, stages, historyFrames);
-  bindNetwork(decoder.trellis.network, model, decoder.acoustics.mixtures.states);
-  bindTrellis(decoder.trellis, arena, decoder.acoustics.sets, historyFrames);
-  bindViterbi(decoder.viterbi, arena);
-  bindPath(decoder.path, arena, historyFrames);
+  bindSearch(decoder.search, model, arena, frontEnd, stages);
+  const gaussians = decoder.search.acoustics.mixtures.count;
+  if (hasStage(stages, STAGE_VTS)) bindVtsAdapter(decoder.vts, model, arena, frontEnd, gaussians);
   bindResults(decoder.results, arena);
 }
 
-export function restartDecoder(decoder: Decoder, listening: boolean, firstFrame: Int): void {
-  restartHistory(decoder.acoustics.history, firstFrame);
-  restartAcoustics(decoder.acoustics);
-  restartTrellis(decoder.trellis, firstFrame);
+export function restartDecoder(decoder: Decoder, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
+  restartSearch(decoder.search, listening, firstFrame);
+  if (hasStage(decoder.stages, STAGE_VTS)) restartVtsAdapter(decoder.vts, frontEnd, firstFrame);
   restartJudge(decoder.judge);
   clearResults(decoder.results);
-  decoder.listening = listening;
-  decoder.inputEnded = false;
   decoder.phase = PHASE_DECODING;
 }
 
 export function feedDecoder(decoder: Decoder, cleaner: Cleaner): void {
-  remember(decoder.acoustics.history, cleaner.cepstra);
+  remember(decoder.search.acoustics.history, cleaner.cepstra);
+  if (hasStage(decoder.stages, STAGE_VTS)) watchLevel(decoder.vts.levels, cleaner.cepstra[0]);
 }
 
 export function isDecoderFinished(decoder: Decoder): boolean {
   return decoder.phase === PHASE_FINISHED;
 }
 
-function framesWaiting(decoder: Decoder): Int {
-  return wrapSub(decoder.acoustics.history.next, decoder.trellis.nextFrame);
-}
-
-function beginJudging(decoder: Decoder, token: Int): Int {
-  const held = decoder.acoustics.history.capacity - framesWaiting(decoder);
-  const work = tracePath(decoder.path, decoder.trellis, token, held);
-  beginWord(decoder.judge, decoder.path, 0);
-  decoder.phase = PHASE_JUDGING;
-  return work;
-}
-
 function judgingJob(decoder: Decoder, meter: Meter): Int {
-  const trellis = decoder.trellis;
-  if (decoder.judge.index < decoder.path.count) {
-    return judgeStep(decoder.judge, decoder.path, trellis.network, decoder.acoustics, decoder.results);
+  const search = decoder.search;
+  const trellis = search.trellis;
+  if (decoder.judge.index < search.path.count) {
+    return judgeStep(decoder.judge, search.path, trellis.network, search.acoustics, decoder.results);
   }
-  closeUtterance(decoder.judge, decoder.path, decoder.results, meter, decoder.listening);
-  decoder.phase = decoder.inputEnded && framesWaiting(decoder) === 0 ? PHASE_FINISHED : PHASE_DECODING;
+  closeUtterance(decoder.judge, search.path, decoder.results, meter, search.listening);
+  if (hasStage(decoder.stages, STAGE_VTS)) closeVtsUtterance(decoder.vts, trellis.nextFrame);
+  decoder.phase = isExhausted(search) ? PHASE_FINISHED : PHASE_DECODING;
+  search.partlyReported = false;
   restartTrellis(trellis, trellis.nextFrame);
   return 30 * trellis.links.capacity;
 }
 
-function decodingJob(decoder: Decoder): Int {
-  const trellis = decoder.trellis;
+function decodingJob(decoder: Decoder, frontEnd: FrontEnd): Int {
+  const search = decoder.search;
+  const trellis = search.trellis;
+  if (hasStage(decoder.stages, STAGE_VTS)) {
+    const work = vtsJob(decoder.vts, search, frontEnd);
+    if (work > 0 || (isVtsWaiting(decoder.vts) && !search.inputEnded)) return work;
+  }
   if (isPathFull(trellis)) {
-    const work = tracePath(decoder.path, trellis, trellis.bestToken, 0);
-    reportWord(decoder.judge, decoder.path, decoder.results, 0, NEUTRAL_CONFIDENCE);
+    const work = traceBest(search, 0);
+    reportWord(decoder.judge, search.path, decoder.results, 0, NEUTRAL_CONFIDENCE);
     forgetFirstWord(trellis);
+    search.partlyReported = true;
     return work + 150 * trellis.lanes * trellis.network.nodes;
   }
-  if (decoder.listening && pauseLength(trellis) >= decoder.endpointFrames)
-    return beginJudging(decoder, trellis.bestToken);
-  if (framesWaiting(decoder) > (decoder.inputEnded ? 0 : DELTA_REACH))
-    return decodeFrame(decoder.viterbi, trellis, decoder.acoustics);
-  return decoder.inputEnded ? beginJudging(decoder, finalToken(trellis)) : 0;
+  if (!isUtteranceOver(search)) return canDecode(search) ? decodeFrame(search.viterbi, trellis, search.acoustics) : 0;
+  const work = traceBest(search, trellis.moveRows);
+  beginWord(decoder.judge, search.path, 0);
+  decoder.phase = PHASE_JUDGING;
+  return work;
 }
 
-/** Does one frame's share of the work. */
-export function runDecoder(decoder: Decoder, meter: Meter): void {
-  let spent = 0;
-  while (decoder.phase !== PHASE_FINISHED && spent < decoder.frameBudget) {
-    const work = decoder.phase === PHASE_JUDGING ? judgingJob(decoder, meter) : decodingJob(decoder);
+/** Does one frame's share of the work. It does more only when frames would otherwise be lost. */
+export function runDecoder(decoder: Decoder, frontEnd: FrontEnd, meter: Meter): void {
+  let budget = decoder.frameBudget;
+  while (decoder.phase !== PHASE_FINISHED && (budget > 0 || isFallingBehind(decoder.search))) {
+    const work = decoder.phase === PHASE_JUDGING ? judgingJob(decoder, meter) : decodingJob(decoder, frontEnd);
     if (work === 0) return;
-    spent += minimum(work, decoder.frameBudget);
+    if (budget > 0) budget -= work;
   }
 }

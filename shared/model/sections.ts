@@ -29,3 +29,10 @@ export const SECTION_PEAK_SCORES: Int = 44;
 export const SECTION_SUBTRACTION: Int = 48;
 export const SECTION_SPEECH_MEAN: Int = 49;
 export const SECTION_EQUALISER: Int = 50;
+
+export const SECTION_VTS: Int = 56;
+export const SECTION_VTS_CURVES: Int = 57;
+export const SECTION_VTS_PRIORS: Int = 58;
+export const SECTION_SCALE_TABLE: Int = 59;
+export const SECTION_LOG_SCALE_TABLE: Int = 60;
+export const SECTION_LOG_WEIGHTS: Int = 61;

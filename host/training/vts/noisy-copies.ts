@@ -1,0 +1,130 @@
+// Fresh noisy copies of the takes, each with the surroundings that a listener would come to believe in.
+import { CEPSTRA } from "../../../shared/frontend/layout.js";
+import { BELOW_WORD_EDGES, FEWEST_NOISE_FRAMES, QUIET_RANGE } from "../../../shared/adaptation/first-look.js";
+import { mixSpeech } from "../../../sim/mixing.js";
+import type { Observer, Recording } from "../examples.js";
+import type { Example } from "../hmm.js";
+import { Moments } from "../moments.js";
+import {
+  babble,
+  bell,
+  between,
+  clatter,
+  colouredNoise,
+  type Random,
+  roomResponse,
+  seededRandom,
+  stretch,
+  waver,
+} from "../sounds.js";
+import { tune } from "../tune.js";
+import { CHANNEL_VARIANCE } from "./channels.js";
+import type { Surroundings } from "./linearisation.js";
+
+export const NOISE_PRIOR_FRAMES: number = tune("NPRIOR", 15);
+const PAD_SECONDS: number = 0.25;
+/** The frames at each end whose deltas cannot reach the speech. */
+const NOISE_FRAMES: number = 18;
+const SYNTHETIC_NOISES: number = 60;
+const ROOMS: number = 24;
+const SHARE_AS_RECORDED: number = tune("CLEAN", 0.12);
+
+function synthesise(index: number, recordings: Recording[], rate: number, random: Random): Float64Array {
+  const noise = colouredNoise(4 * rate, rate, random);
+  const voices = recordings.map(({ samples }) => samples);
+  if (index % 6 === 0 || index % 6 === 3) return noise;
+  if (index % 6 === 1) return waver(noise, rate, random);
+  return index % 6 === 2
+    ? babble(noise, voices, rate, random)
+    : index % 12 === 4
+      ? babble(noise, voices, rate, random)
+      : clatter(noise, rate, random);
+}
+
+export class NoisyCopies {
+  /** The variances that the features of steady noise have. */
+  readonly steadyVariance: Float64Array;
+  private readonly random = seededRandom(2);
+  private readonly rate: number;
+  private readonly synthetic: Float64Array[];
+  private readonly rooms: Float64Array[];
+
+  constructor(
+    private readonly observer: Observer,
+    recordings: Recording[],
+    private readonly recorded: Int16Array[],
+  ) {
+    const { random } = this;
+    const rate = (this.rate = observer.model.frontEnd.rate);
+    this.synthetic = Array.from({ length: SYNTHETIC_NOISES }, (_, index) =>
+      synthesise(index, recordings, rate, random),
+    );
+    this.rooms = Array.from({ length: ROOMS }, () => roomResponse(rate, random));
+    const white = observer.observe({
+      words: [],
+      samples: Int16Array.from({ length: 20 * rate }, () => 1000 * bell(random)),
+    });
+    const moments = new Moments(observer.dimensions);
+    for (let frame = 0; frame < white.frames; frame++) moments.add(white.observations, frame * observer.width);
+    this.steadyVariance = moments.scatter().map((scatter) => scatter / white.frames);
+  }
+
+  /** `channel` is the take's own. */
+  copy({ words, samples }: Recording, channel: Float64Array): { example: Example; room: Surroundings } {
+    const { random, rate } = this;
+    const pick = <T>(choices: T[]): T => choices[Math.floor(random() * choices.length)];
+    const asRecorded = random() < SHARE_AS_RECORDED;
+    const speech = stretch(samples, 1 + tune("SPEED", 0.06) * between(random, -1, 1));
+    const mixture = asRecorded
+      ? { noisy: speech, gain: 1 }
+      : mixSpeech(speech, {
+          rate,
+          noise: this.recorded.length > 0 && random() < 0.6 ? pick(this.recorded) : pick(this.synthetic),
+          snr: tune("SNRLO", -3) + (tune("SNRHI", 30) - tune("SNRLO", -3)) * random() ** 1.4,
+          impulse: random() < tune("REVERB", 0.25) ? pick(this.rooms) : undefined,
+          pad: PAD_SECONDS,
+          seed: Math.floor(random() * 2 ** 31),
+        });
+    const example = this.observer.observe({ words, samples: mixture.noisy });
+    // The listener never knows the channel exactly, and the models should not count on it.
+    const doubt = tune("DOUBT", 0.1) * 2 * random();
+    const channelVariance = CHANNEL_VARIANCE.map((variance, i) => doubt * variance * (i === 0 ? 0.5 : 1));
+    const believed = channel.map((value, i) => value + Math.sqrt(channelVariance[i]) * bell(random));
+    believed[0] += 2 * Math.log(mixture.gain) * Math.sqrt(this.observer.model.frontEnd.filters) * 128;
+    const noise = asRecorded ? this.quietestNoise(example) : this.paddingNoise(example);
+    return { example, room: { ...noise, channel: believed, channelVariance } };
+  }
+
+  private measureNoise(example: Example, frames: number[]): Pick<Surroundings, "noiseMean" | "noiseVariance"> {
+    const moments = new Moments(this.observer.dimensions);
+    for (const frame of frames) moments.add(example.observations, frame * this.observer.width);
+    const steady = this.steadyVariance;
+    const { mean, variance } = moments.toGaussian(
+      steady.map((value) => 1.5 * value),
+      2 * NOISE_PRIOR_FRAMES,
+    );
+    return {
+      noiseMean: mean.subarray(0, CEPSTRA),
+      noiseVariance: variance.map((value, i) => Math.max(value, steady[i])),
+    };
+  }
+
+  private paddingNoise(example: Example): Pick<Surroundings, "noiseMean" | "noiseVariance"> {
+    const lead = Array.from({ length: NOISE_FRAMES }, (_, frame) => frame);
+    return this.measureNoise(example, [...lead, ...lead.map((frame) => example.frames - 1 - frame)]);
+  }
+
+  /** As shared/adaptation/first-look.ts does. */
+  private quietestNoise(example: Example): Pick<Surroundings, "noiseMean" | "noiseVariance"> {
+    const levels = Array.from(
+      { length: example.frames },
+      (_, frame) => example.observations[frame * this.observer.width],
+    );
+    const ceiling = Math.min(...levels) + QUIET_RANGE;
+    const quiet = [...levels.keys()].filter((frame) => levels[frame] <= ceiling);
+    const noise = this.measureNoise(example, quiet);
+    if (quiet.length >= FEWEST_NOISE_FRAMES) return noise;
+    noise.noiseMean[0] -= BELOW_WORD_EDGES;
+    return { ...noise, noiseVariance: this.steadyVariance.map((value) => 1.5 * value) };
+  }
+}

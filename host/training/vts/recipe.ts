@@ -1,0 +1,96 @@
+// Trains models for vts: on clean speech with each take's channel removed, and then on noisy copies.
+import { BACKGROUND_STATE, SILENCE_STATE } from "../../../shared/decoder/gaussians.js";
+import { CEPSTRA } from "../../../shared/frontend/layout.js";
+import { NOISE_GAUSSIANS } from "../../../shared/methods/vts.js";
+import type { Sections } from "../../model/container.js";
+import type { Observer, Recording } from "../examples.js";
+import type { Grammar } from "../grammar.js";
+import { type Example, type Gaussian, type Hmm, LEAST_VARIANCE, normaliseWeights } from "../hmm.js";
+import { Moments } from "../moments.js";
+import { bell, seededRandom } from "../sounds.js";
+import { tune } from "../tune.js";
+import { type Recipe, trainWordModels } from "../word-models.js";
+import { removeChannels } from "./channels.js";
+import { DiscriminativeTrainer } from "./discriminative.js";
+import { NoisyCopies } from "./noisy-copies.js";
+import { vtsSections } from "./sections.js";
+
+const LEARNING_RATE: number = tune("RATE", 0.02);
+/** Noisy copies of each take: many of few takes, and fewer as they would take too long. */
+const [FEWEST_EPOCHS, MOST_EPOCHS]: number[] = [tune("MINEPOCHS", 2), tune("MAXEPOCHS", 40)];
+const SECONDS_OF_COPIES: number = tune("SECONDS", 12_000);
+/** A level of c0 that any noise masks. */
+const INAUDIBLE: number = -12_000;
+const BURSTS: number = 4;
+
+/** The noise itself, steady and restless; the loudest of the takes' own pauses, which are breaths; and bursts. */
+function silenceMixture(hmm: Hmm): Gaussian[] {
+  const random = seededRandom(3);
+  const flat = (level: number): Float64Array => new Float64Array(hmm.dimensions).fill(level, 0, 1);
+  const noise = [0.6, 0.2].map((weight) => ({ weight, mean: flat(INAUDIBLE), variance: flat(0).fill(LEAST_VARIANCE) }));
+  const trained = hmm.mixtures[SILENCE_STATE].toSorted((a, b) => b.mean[0] - a.mean[0]);
+  const bursts = Math.min(BURSTS, trained.length - NOISE_GAUSSIANS - 1);
+  const breaths = trained
+    .slice(0, trained.length - NOISE_GAUSSIANS - bursts)
+    .map((gaussian) => ({ ...gaussian, weight: 0.03 }));
+  const speech = hmm.mixtures[BACKGROUND_STATE].reduce((a, b) => (b.mean[1] < a.mean[1] ? b : a));
+  const clatter = Array.from({ length: bursts }, () => ({
+    weight: 0.03,
+    mean: speech.mean.map((mean, i) => (i < 2 ? mean : 0) + 0.5 * Math.sqrt(speech.variance[i]) * bell(random)),
+    variance: speech.variance.map((variance) => 1.5 * variance),
+  }));
+  const mixture = [...noise, ...breaths, ...clatter];
+  normaliseWeights(mixture);
+  return mixture;
+}
+
+function usualPeak(examples: Example[], width: number): number {
+  const peaks = new Moments(1);
+  for (const { observations, frames } of examples) {
+    let loudest = 0;
+    for (let at = 0; at < frames * width; at += width) if (observations[at] > observations[loudest]) loudest = at;
+    peaks.add(observations, loudest);
+  }
+  return peaks.mean()[0];
+}
+
+export interface VtsJob {
+  observer: Observer;
+  recordings: Recording[];
+  /** The first of them are the recordings, in order. */
+  examples: Example[];
+  recipe: Recipe;
+  grammar: Grammar;
+  /** Recordings of noise to train with, besides synthetic ones. */
+  noises: Int16Array[];
+  onPass: () => void;
+  onCopy: (done: number, total: number) => void;
+}
+
+export function trainVts(job: VtsJob): { hmm: Hmm; sections: Sections } {
+  const { observer, recordings, examples } = job;
+  const { filters, rate } = observer.model.frontEnd;
+  const channels = examples.map(() => new Float64Array(CEPSTRA));
+  const hmm = trainWordModels(
+    examples,
+    { ...job.recipe, normalise: (models) => removeChannels(models, examples, channels) },
+    job.onPass,
+  );
+  hmm.mixtures[SILENCE_STATE] = silenceMixture(hmm);
+
+  const copies = new NoisyCopies(observer, recordings, job.noises);
+  const trainer = new DiscriminativeTrainer(hmm, job.grammar, filters);
+  const seconds = recordings.reduce((sum, { samples }) => sum + samples.length / rate + 0.5, 0);
+  const epochs = Math.max(FEWEST_EPOCHS, Math.min(MOST_EPOCHS, Math.round(SECONDS_OF_COPIES / seconds)));
+  const total = epochs * recordings.length;
+  const random = seededRandom(4);
+  for (let done = 0; done < total;) {
+    const order = recordings.map((_, index) => ({ index, key: random() })).sort((a, b) => a.key - b.key);
+    for (const { index } of order) {
+      const { example, room } = copies.copy(recordings[index], channels[index]);
+      trainer.learn(example, room, LEARNING_RATE * (1 - done / total), done >= tune("WARM", 0.1) * total);
+      job.onCopy(++done, total);
+    }
+  }
+  return { hmm, sections: vtsSections(hmm, filters, usualPeak(examples, hmm.width), copies.steadyVariance) };
+}

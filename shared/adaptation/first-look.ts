@@ -1,0 +1,103 @@
+// A first idea of the room from levels alone, for when there is no alignment to trust: the quietest frames are the
+// noise, and the loudest gives the gain. Levels are c0, in Q7.
+import type { Int, Q7 } from "../arithmetic/formats.js";
+import { maximum, minimum } from "../arithmetic/integers.js";
+import { divide, wrapSub } from "../arithmetic/primitives.js";
+import { fill32 } from "../arithmetic/vectors.js";
+import { type History, vectorAt } from "../features/history.js";
+import { CEPSTRA } from "../frontend/layout.js";
+import { STREAMS } from "../methods/vts.js";
+import { PRIOR_NOISE, type Room, ROOM_NOISE_FRAMES } from "./room.js";
+
+/** With 23 to 26 bands, c0 moves by about this much for a decibel. */
+export const DECIBEL: Q7 = 145;
+export const LOOK_FRAMES: Int = 128;
+export const LOOK_WORK: Int = 250 * LOOK_FRAMES;
+
+const NO_LEVEL: Q7 = 1 << 20;
+export const QUIET_RANGE: Q7 = 5 * DECIBEL;
+const SPEECH_RISE: Q7 = 5 * DECIBEL;
+/** Fewer quiet frames than this are the edges of a word, and the noise lies below them. */
+export const FEWEST_NOISE_FRAMES: Int = 12;
+export const BELOW_WORD_EDGES: Q7 = 6 * DECIBEL;
+const FLOOR_BLOCK_FRAMES: Int = 96;
+
+export class Levels {
+  frames: Int = 0;
+  smoothed: Q7 = 0;
+  peak: Q7 = 0;
+  framesSincePeak: Int = 0;
+  /** The lowest level in this block of frames, and in the last. */
+  floor: Q7 = 0;
+  lastFloor: Q7 = 0;
+  blockFrames: Int = 0;
+  /** Set when a block ends: the lowest level in the last two. */
+  lastingFloor: Q7 = 0;
+  hasLastingFloor: boolean = false;
+}
+
+export function restartLevels(levels: Levels): void {
+  levels.frames = 0;
+  levels.peak = 0 - NO_LEVEL;
+  levels.framesSincePeak = 0;
+  levels.floor = NO_LEVEL;
+  levels.lastFloor = NO_LEVEL;
+  levels.blockFrames = 0;
+  levels.hasLastingFloor = false;
+}
+
+export function watchLevel(levels: Levels, level: Q7): void {
+  levels.smoothed = levels.frames === 0 ? level : (levels.smoothed + level) >> 1;
+  levels.frames = minimum(levels.frames + 1, LOOK_FRAMES);
+  levels.framesSincePeak++;
+  // A peak that has left the window can no longer be looked at.
+  if (levels.smoothed > levels.peak || levels.framesSincePeak >= LOOK_FRAMES) {
+    levels.peak = levels.smoothed;
+    levels.framesSincePeak = 0;
+  }
+  levels.floor = minimum(levels.floor, levels.smoothed);
+  levels.blockFrames++;
+  if (levels.blockFrames < FLOOR_BLOCK_FRAMES) return;
+  levels.lastingFloor = minimum(levels.floor, levels.lastFloor);
+  levels.hasLastingFloor = levels.lastFloor !== NO_LEVEL;
+  levels.lastFloor = levels.floor;
+  levels.floor = NO_LEVEL;
+  levels.blockFrames = 0;
+}
+
+export function isPeakLikeSpeech(levels: Levels): boolean {
+  return levels.peak > minimum(levels.floor, levels.lastFloor) + SPEECH_RISE;
+}
+
+/** Whether the level has stayed away from the believed noise for about two seconds. It answers once per block. */
+export function hasNoiseJumped(levels: Levels, room: Room): boolean {
+  const rise = levels.lastingFloor - room.noiseMean[0];
+  const jumped = levels.hasLastingFloor && (rise > 2 * DECIBEL || rise < -15 * DECIBEL);
+  levels.hasLastingFloor = false;
+  return jumped;
+}
+
+function levelAround(history: History, frame: Int): Q7 {
+  const vectors = history.vectors;
+  const sides = vectors[vectorAt(history, frame, -1)] + vectors[vectorAt(history, frame, 1)];
+  return (sides + 2 * vectors[vectorAt(history, frame, 0)]) >> 2;
+}
+
+/** Takes the noise from the quietest of the last `frames` frames, of which there must be one at least. */
+export function lookForNoise(room: Room, history: History, frames: Int): void {
+  let floor = NO_LEVEL;
+  for (let back = 1; back <= frames; back++) floor = minimum(floor, levelAround(history, wrapSub(history.next, back)));
+  let quiet = 0;
+  fill32(room.noiseMean, CEPSTRA, 0);
+  for (let back = 1; back <= frames; back++) {
+    const frame = wrapSub(history.next, back);
+    if (levelAround(history, frame) > floor + QUIET_RANGE) continue;
+    const at = vectorAt(history, frame, 0);
+    for (let i = 0; i < CEPSTRA; i++) room.noiseMean[i] += history.vectors[at + i];
+    quiet++;
+  }
+  for (let i = 0; i < CEPSTRA; i++) room.noiseMean[i] = divide(room.noiseMean[i], maximum(1, quiet));
+  if (quiet < FEWEST_NOISE_FRAMES) room.noiseMean[0] -= BELOW_WORD_EDGES;
+  for (let i = 0; i < STREAMS * CEPSTRA; i++) room.noiseVariance[i] = (3 * room.priors[PRIOR_NOISE + i]) >> 1;
+  room.status[ROOM_NOISE_FRAMES] = 0;
+}

@@ -1,0 +1,106 @@
+// The search and how far it has got, which is all that an adapter needs of the decoder.
+import type { Arena } from "../arena.js";
+import type { Int } from "../arithmetic/formats.js";
+import { minimum } from "../arithmetic/integers.js";
+import { wrapSub } from "../arithmetic/primitives.js";
+import { DELTA_REACH, restartHistory } from "../features/history.js";
+import type { FrontEnd } from "../frontend/front-end.js";
+import { type ModelReader, readSetting } from "../model/reader.js";
+import { SECTION_SCHEDULE } from "../model/sections.js";
+import { Acoustics, bindAcoustics, restartAcoustics } from "./acoustics.js";
+import { bindNetwork } from "./network.js";
+import { bindPath, finalToken, Path, pauseLength, tracePath } from "./path.js";
+import { bindTrellis, restartTrellis, Trellis } from "./trellis.js";
+import { bindViterbi, Viterbi } from "./viterbi.js";
+
+export const SETTING_HISTORY_BITS: Int = 0;
+export const SETTING_FRAME_BUDGET: Int = 1;
+export const SETTING_ENDPOINT_FRAMES: Int = 2;
+
+/** How much is heard again before the first word, in case its start was missed. */
+const REWIND_MARGIN: Int = 20;
+/** History kept clear for the frames that arrive while the search catches up. */
+const CATCH_UP_FRAMES: Int = 48;
+
+export class Search {
+  /** The pause that ends an utterance while listening. */
+  endpointFrames: Int = 0;
+  acoustics: Acoustics = new Acoustics();
+  trellis: Trellis = new Trellis();
+  viterbi: Viterbi = new Viterbi();
+  path: Path = new Path();
+  listening: boolean = false;
+  inputEnded: boolean = false;
+  /** Whether words of this utterance have been reported already, so that it cannot be heard again. */
+  partlyReported: boolean = false;
+}
+
+export function bindSearch(search: Search, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
+  const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 8, 11);
+  search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
+  bindAcoustics(search.acoustics, model, arena, frontEnd, stages, historyFrames);
+  bindNetwork(search.trellis.network, model, search.acoustics.mixtures.states);
+  bindTrellis(search.trellis, arena, search.acoustics.sets, historyFrames);
+  bindViterbi(search.viterbi, arena);
+  bindPath(search.path, arena, historyFrames);
+}
+
+export function restartSearch(search: Search, listening: boolean, firstFrame: Int): void {
+  restartHistory(search.acoustics.history, firstFrame);
+  restartAcoustics(search.acoustics);
+  restartTrellis(search.trellis, firstFrame);
+  search.listening = listening;
+  search.inputEnded = false;
+  search.partlyReported = false;
+}
+
+export function framesWaiting(search: Search): Int {
+  return wrapSub(search.acoustics.history.next, search.trellis.nextFrame);
+}
+
+export function canDecode(search: Search): boolean {
+  return framesWaiting(search) > (search.inputEnded ? 0 : DELTA_REACH);
+}
+
+/** Whether frames would be lost unless the search moves on now. */
+export function isFallingBehind(search: Search): boolean {
+  return framesWaiting(search) >= search.acoustics.history.capacity - 2 * DELTA_REACH;
+}
+
+export function isExhausted(search: Search): boolean {
+  return search.inputEnded && framesWaiting(search) === 0;
+}
+
+export function isUtteranceOver(search: Search): boolean {
+  return isExhausted(search) || (search.listening && pauseLength(search.trellis) >= search.endpointFrames);
+}
+
+/** Fills `path` with the best so far, aligned over at most `frames` frames. Returns the work that took. */
+export function traceBest(search: Search, frames: Int): Int {
+  const trellis = search.trellis;
+  const held = search.acoustics.history.capacity - framesWaiting(search);
+  return tracePath(
+    search.path,
+    trellis,
+    isExhausted(search) ? finalToken(trellis) : trellis.bestToken,
+    minimum(frames, held),
+  );
+}
+
+/**
+ * Starts the utterance again, from shortly before the first word of the path last traced or before `onset`, whichever
+ * is earlier. False, with no change, when that is no longer in the history.
+ */
+export function rewind(search: Search, onset: Int): boolean {
+  const trellis = search.trellis;
+  const path = search.path;
+  const start = path.count > 0 && wrapSub(path.starts[0], onset) < 0 ? path.starts[0] : onset;
+  const reach = search.acoustics.history.capacity - CATCH_UP_FRAMES;
+  const next = search.acoustics.history.next;
+  const wholeInReach = wrapSub(next, trellis.firstFrame) <= reach && wrapSub(next, trellis.firstFrame) >= 0;
+  let frame = wrapSub(start, REWIND_MARGIN);
+  if (wholeInReach && (!search.listening || wrapSub(frame, trellis.firstFrame) < 0)) frame = trellis.firstFrame;
+  if (search.partlyReported || wrapSub(next, frame) > reach) return false;
+  restartTrellis(trellis, wrapSub(frame, trellis.nextFrame) > 0 ? trellis.nextFrame : frame);
+  return true;
+}

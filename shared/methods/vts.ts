@@ -1,0 +1,183 @@
+// First-order vector Taylor series adaptation. Clean speech x, a channel h and noise n are heard as
+//   y = x + h + DCT g(IDCT(n - x - h)),   g(d) = ln(1 + e^(p d)) / p
+// where p = 1 would add powers and p = 1/2 magnitudes. About each Gaussian's mean, with J = dy/dx:
+//   mean = y(mean)      deltas' means = J means      variances = diag(J X J' + (I - J) N (I - J)')
+// and doubt about the channel widens the static variances. J = DCT diag(1 - g') IDCT is Toeplitz plus Hankel in the
+// cosine series of 1 - g', so it takes one DCT, not a product of matrices.
+// Cepstra are Q7, J is Q14, and a variance is in units of 2^VARIANCE_SHIFT squared observation steps.
+import { type Arena, takeInt16 } from "../arena.js";
+import type { Int, Q14, Q15 } from "../arithmetic/formats.js";
+import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
+import { divide, dot16, leadingZeros, mulQ15, NO_BYTES, NO_INT16, saturate16 } from "../arithmetic/primitives.js";
+import { fill16 } from "../arithmetic/vectors.js";
+import { type Gaussians, SCALE_UNIT } from "../decoder/gaussians.js";
+import { OBSERVATION_WIDTH } from "../features/history.js";
+import { bindInverseDct, InverseDct, toLogMel } from "../features/inverse-dct.js";
+import { type FrontEnd, toCepstra } from "../frontend/front-end.js";
+import { CEPSTRA, CEPSTRA_STRIDE } from "../frontend/layout.js";
+import { type ModelReader, readSetting, requireWithin, sectionBytes, sectionInt16 } from "../model/reader.js";
+import {
+  SECTION_LOG_SCALE_TABLE,
+  SECTION_LOG_WEIGHTS,
+  SECTION_SCALE_TABLE,
+  SECTION_VTS,
+  SECTION_VTS_CURVES,
+} from "../model/sections.js";
+
+export const SETTING_SERIES_GAIN: Int = 0;
+
+export const VARIANCE_SHIFT: Int = 5;
+export const STREAMS: Int = 3;
+/** g and g' are tabled for d from 0 downwards, in steps of 2^CURVE_STEP_SHIFT LogPower. */
+export const CURVE_POINTS: Int = 128;
+export const CURVE_STEP_SHIFT: Int = 6;
+/** Scales and their logs are tabled by variance, at 16 steps an octave from 16 upwards. */
+export const SCALE_POINTS: Int = 224;
+/** The first two Gaussians of silence are the noise itself, the second with this many times its variance. */
+export const NOISE_GAUSSIANS: Int = 2;
+export const RESTLESS_NOISE_FACTOR: Int = 3;
+export const ADAPT_WORK: Int = 7000;
+export const LINEARISE_WORK: Int = 3500;
+
+const SQUARED_SCALE_UNIT: Int = (SCALE_UNIT * SCALE_UNIT) >> VARIANCE_SHIFT;
+const ROOT_TWO_Q14: Q14 = 23170;
+
+export class Vts {
+  inverse: InverseDct = new InverseDct();
+  /** 1 / sqrt(2 bands), which turns a DCT into a cosine series. */
+  seriesGain: Q15 = 0;
+  /** g as LogPower, then g' in Q14, for each point. */
+  curves: Int16Array = NO_INT16;
+  scaleTable: Uint8Array = NO_BYTES;
+  logScaleTable: Int16Array = NO_INT16;
+  logWeights: Int16Array = NO_INT16;
+  /** The room that the Gaussians are adapted to. */
+  noiseMean: Int16Array = NO_INT16;
+  noiseVariance: Int16Array = NO_INT16;
+  channel: Int16Array = NO_INT16;
+  channelVariance: Int16Array = NO_INT16;
+  /** The last Gaussian linearised: DCT g, and J and its squares in rows of CEPSTRA_STRIDE. */
+  masking: Int16Array = NO_INT16;
+  jacobian: Int16Array = NO_INT16;
+  squaredJacobian: Int16Array = NO_INT16;
+  vector: Int16Array = NO_INT16;
+  series: Int16Array = NO_INT16;
+  bandGaps: Int16Array = NO_INT16;
+  bandSlopes: Int16Array = NO_INT16;
+}
+
+export function bindVts(vts: Vts, model: ModelReader, arena: Arena, frontEnd: FrontEnd, gaussians: Int): void {
+  bindInverseDct(vts.inverse, model, frontEnd.bands);
+  vts.seriesGain = readSetting(model, SECTION_VTS, SETTING_SERIES_GAIN, 1, 8192);
+  vts.curves = sectionInt16(model, SECTION_VTS_CURVES, 2 * CURVE_POINTS);
+  requireWithin(model, vts.curves, 2 * CURVE_POINTS, 0, 8192);
+  vts.scaleTable = sectionBytes(model, SECTION_SCALE_TABLE, SCALE_POINTS);
+  vts.logScaleTable = sectionInt16(model, SECTION_LOG_SCALE_TABLE, SCALE_POINTS);
+  vts.logWeights = sectionInt16(model, SECTION_LOG_WEIGHTS, gaussians);
+  vts.noiseMean = takeInt16(arena, CEPSTRA);
+  vts.noiseVariance = takeInt16(arena, STREAMS * CEPSTRA);
+  vts.channel = takeInt16(arena, CEPSTRA);
+  vts.channelVariance = takeInt16(arena, CEPSTRA);
+  vts.masking = takeInt16(arena, CEPSTRA);
+  vts.jacobian = takeInt16(arena, CEPSTRA * CEPSTRA_STRIDE);
+  vts.squaredJacobian = takeInt16(arena, CEPSTRA * CEPSTRA_STRIDE);
+  vts.vector = takeInt16(arena, CEPSTRA_STRIDE);
+  vts.series = takeInt16(arena, 2 * CEPSTRA);
+  vts.bandGaps = takeInt16(arena, frontEnd.bandStride);
+  vts.bandSlopes = takeInt16(arena, frontEnd.bandStride);
+}
+
+/** Zeroes the padding that the paired multiplies read. */
+export function restartVts(vts: Vts, frontEnd: FrontEnd): void {
+  fill16(vts.jacobian, CEPSTRA * CEPSTRA_STRIDE, 0);
+  fill16(vts.squaredJacobian, CEPSTRA * CEPSTRA_STRIDE, 0);
+  fill16(vts.vector, CEPSTRA_STRIDE, 0);
+  fill16(vts.series, 2 * CEPSTRA, 0);
+  fill16(vts.bandGaps, frontEnd.bandStride, 0);
+  fill16(vts.bandSlopes, frontEnd.bandStride, 0);
+}
+
+function fillJacobian(vts: Vts): void {
+  const series = vts.series;
+  const jacobian = vts.jacobian;
+  const squared = vts.squaredJacobian;
+  for (let row = 0; row < CEPSTRA; row++) {
+    for (let column = row; column < CEPSTRA; column++) {
+      let entry: Q14 = series[column - row] + series[column + row];
+      if (row === 0) entry = column === 0 ? series[0] : (series[column] * ROOT_TWO_Q14) >> 14;
+      const square: Q14 = (entry * entry + 8192) >> 14;
+      jacobian[row * CEPSTRA_STRIDE + column] = entry;
+      jacobian[column * CEPSTRA_STRIDE + row] = entry;
+      squared[row * CEPSTRA_STRIDE + column] = square;
+      squared[column * CEPSTRA_STRIDE + row] = square;
+    }
+  }
+}
+
+/** Finds `masking` and the Jacobian at the clean mean that starts at means[at]. */
+export function linearise(vts: Vts, frontEnd: FrontEnd, means: Int16Array, at: Int): void {
+  for (let i = 0; i < CEPSTRA; i++) vts.vector[i] = saturate16(vts.noiseMean[i] - vts.channel[i] - means[at + i]);
+  toLogMel(vts.inverse, vts.vector, vts.bandGaps);
+  for (let band = 0; band < frontEnd.bands; band++) {
+    const gap = minimum(vts.bandGaps[band], 38 << 9);
+    const point = 2 * minimum(roundShift(magnitude(gap), CURVE_STEP_SHIFT), CURVE_POINTS - 1);
+    vts.bandGaps[band] = maximum(gap, 0) + vts.curves[point];
+    vts.bandSlopes[band] = gap > 0 ? vts.curves[point + 1] : 16384 - vts.curves[point + 1];
+  }
+  toCepstra(frontEnd, vts.bandGaps, vts.masking, 0);
+  // From Q14 slopes this gives Q12. The series' terms beyond the cepstra are small, and are left at zero.
+  toCepstra(frontEnd, vts.bandSlopes, vts.series, 0);
+  vts.series[0] = mulQ15(vts.series[0] * vts.seriesGain, ROOT_TWO_Q14) >> 12;
+  for (let i = 1; i < CEPSTRA; i++) vts.series[i] = roundShift(vts.series[i] * vts.seriesGain, 13);
+  fillJacobian(vts);
+}
+
+function scaleIndex(variance: Int): Int {
+  const held = clamp(variance, 16, (16 << (SCALE_POINTS >> 4)) - 1);
+  const octave = 27 - leadingZeros(held);
+  return 16 * octave + (held >> octave) - 16;
+}
+
+/** Adapts one stream's variances, and returns the sum of the logs of their scales in Q10. */
+function adaptVariances(vts: Vts, clean: Gaussians, adapted: Gaussians, gaussian: Int, stream: Int): Int {
+  const at = gaussian * OBSERVATION_WIDTH + stream * CEPSTRA;
+  const noiseAt = stream * CEPSTRA;
+  const noiseFactor = gaussian === NOISE_GAUSSIANS - 1 ? RESTLESS_NOISE_FACTOR : 1;
+  for (let i = 0; i < CEPSTRA; i++) {
+    const scale = maximum(1, clean.scales[at + i]);
+    vts.vector[i] = saturate16(divide(SQUARED_SCALE_UNIT, scale * scale) + vts.noiseVariance[noiseAt + i]);
+  }
+  let logScales = 0;
+  for (let i = 0; i < CEPSTRA; i++) {
+    // Off the diagonal, (I - J)^2 is J^2. On it, it is J^2 + 1 - 2 J.
+    const diagonal = i * CEPSTRA_STRIDE + i;
+    let variance = dot16(vts.squaredJacobian, i * CEPSTRA_STRIDE, vts.vector, 0, CEPSTRA_STRIDE) >> 14;
+    variance += ((16384 - 2 * vts.jacobian[diagonal]) * vts.noiseVariance[noiseAt + i]) >> 14;
+    if (stream === 0) variance += (vts.squaredJacobian[diagonal] * vts.channelVariance[i]) >> 14;
+    const index = scaleIndex(variance * noiseFactor);
+    adapted.scales[at + i] = vts.scaleTable[index];
+    logScales += vts.logScaleTable[index];
+  }
+  return logScales;
+}
+
+export function adaptGaussian(vts: Vts, frontEnd: FrontEnd, clean: Gaussians, adapted: Gaussians, gaussian: Int): void {
+  const at = gaussian * OBSERVATION_WIDTH;
+  linearise(vts, frontEnd, clean.means, at);
+  for (let i = 0; i < CEPSTRA; i++) {
+    adapted.means[at + i] = saturate16(clean.means[at + i] + vts.channel[i] + vts.masking[i]);
+  }
+  for (let from = at + CEPSTRA; from < at + STREAMS * CEPSTRA; from += CEPSTRA) {
+    for (let i = 0; i < CEPSTRA; i++) vts.vector[i] = clean.means[from + i];
+    for (let i = 0; i < CEPSTRA; i++) {
+      adapted.means[from + i] = saturate16(
+        roundShift(dot16(vts.jacobian, i * CEPSTRA_STRIDE, vts.vector, 0, CEPSTRA_STRIDE), 14),
+      );
+    }
+  }
+  let logScales = 0;
+  for (let stream = 0; stream < STREAMS; stream++) logScales += adaptVariances(vts, clean, adapted, gaussian, stream);
+  adapted.means[at + OBSERVATION_WIDTH - 1] = 0;
+  adapted.scales[at + OBSERVATION_WIDTH - 1] = 0;
+  adapted.peaks[gaussian] = saturate16(vts.logWeights[gaussian] + roundShift(logScales, 4));
+}
