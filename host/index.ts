@@ -25,3 +25,8 @@ export { loadState, saveState } from "./files/state-file.js";
 export { mix, mixDataset, type MixOptions } from "./mix.js";
 export { recognize, recognizeFiles } from "./recognize.js";
 export type { BatchRecognizeOptions, Recognition, RecognizeOptions } from "./recognize.js";
+export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
+export type { Evaluation } from "./evaluation/evaluation.js";
+export { mergeEvaluations, readEvaluation } from "./evaluation/merge.js";
+export { errorRates, type ErrorRate } from "./evaluation/summary.js";
+export { writeReport } from "./report/report.js";

@@ -16,6 +16,7 @@ const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   recognize: () => import("./commands/recognize.js"),
   features: () => import("./commands/features.js"),
   mix: () => import("./commands/mix.js"),
+  eval: () => import("./commands/eval.js"),
 };
 
 function report(thrown: unknown): void {

@@ -56,6 +56,10 @@ export const JOBS = {
     return train(takes, { method, onProgress: (done, total) => report(done / total) });
   },
 
+  calibrate({ model }: { model: Model; clips: Clip[]; mixing: MixSettings }): Model {
+    throw new Error(`${model.method} cannot be calibrated`);
+  },
+
   listen(job: ListeningJob, report: Report): { heard: string[]; spectrograms: Spectrogram[] } {
     const { model, clips, mixing, words, keepState } = job;
     const simulator = new Simulator(model, { words });

@@ -61,12 +61,13 @@ export function recordedConditions(entries: DatasetEntry[]): Condition[] {
 }
 
 /** The middle recording of the condition nearest to an SNR at which noise and compensation both show well. */
-export function chooseExample(conditions: Condition[]): { condition: number; place: number } {
+export function chooseExample(conditions: Condition[]): { recording: number; condition: number } {
   const distances = conditions.map(({ snr, overall }) =>
     snr === null ? 1000 - Number(overall) : Math.abs(snr - EXAMPLE_SNR),
   );
   const condition = distances.indexOf(Math.min(...distances));
-  return { condition, place: conditions[condition].recordings.length >> 1 };
+  const { recordings } = conditions[condition];
+  return { recording: recordings[recordings.length >> 1], condition };
 }
 
 /** One method on a stretch of one condition's recordings. */

@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { Worker } from "node:worker_threads";
 import { LifterError } from "../../device/errors.js";
 import type { JOBS, Report } from "./jobs.js";
@@ -11,8 +12,8 @@ function startWorker(): Worker {
   // The caller's own flags, such as --eval or --input-type, mean nothing to a worker.
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("worker.js", import.meta.url), { execArgv: [] });
   // Run from the sources, a thread has to load the TypeScript hooks for itself.
-  const [hooks, entry] = [import.meta.resolve("tsx/esm/api"), new URL("worker.ts", import.meta.url)];
-  const script = `import(${JSON.stringify(hooks)}).then((tsx) => (tsx.register(), import(${JSON.stringify(entry)})))`;
+  const [hooks, entry] = [createRequire(import.meta.url).resolve("tsx/esm/api"), new URL("worker.ts", import.meta.url)];
+  const script = `require(${JSON.stringify(hooks)}).register(); import(${JSON.stringify(entry)});`;
   return new Worker(script, { eval: true, execArgv: [] });
 }
 
@@ -22,7 +23,7 @@ export class Pool {
   private readonly idle: Worker[] = [];
   private readonly waiting: ((worker: Worker) => void)[] = [];
 
-  constructor(private readonly size: number) {}
+  constructor(private size: number) {}
 
   private async acquire(): Promise<Worker> {
     if (this.idle.length === 0 && this.all.length < this.size)
@@ -49,7 +50,8 @@ export class Pool {
   }
 
   async close(): Promise<void> {
-    this.waiting.length = 0;
+    // After one job has failed, others may still ask for a thread.
+    this.size = this.idle.length = this.waiting.length = 0;
     await Promise.all(this.all.map((worker) => worker.terminate()));
   }
 }

@@ -1,7 +1,9 @@
 import { spawn, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { packagePath } from "../../device/package-root.js";
 
 const built = packagePath("dist/host/cli/main.js");
@@ -18,7 +20,7 @@ function buildIsCurrent() {
 /** Node's arguments for running the command: the build, or the sources when they are newer. */
 export const lifterArguments = buildIsCurrent()
   ? [built]
-  : ["--import", import.meta.resolve("tsx"), packagePath("host/cli/main.ts")];
+  : ["--import", pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href, packagePath("host/cli/main.ts")];
 
 /** Runs `lifter` to its end. Options are spawnSync's (cwd, input, env). `bytes` is standard output undecoded. */
 export function lifter(args, options = {}) {

@@ -1,0 +1,112 @@
+import { availableParallelism } from "node:os";
+import { basename } from "node:path";
+import { LifterError } from "../../device/errors.js";
+import type { AudioOptions } from "../audio/read.js";
+import type { BatchOptions } from "../files/batch.js";
+import type { Model } from "../model/model.js";
+import { EVALUATION_FORMAT, EVALUATION_VERSION, type Evaluation } from "./evaluation.js";
+import { digestOf, expandNoises, methodsToTrain, readContenders, readTestData } from "./inputs.js";
+import { blocksOf, chooseExample, mixedConditions, recordedConditions, type Shard } from "./plan.js";
+import { Runner } from "./runner.js";
+import { loadImpulse, loadNoise } from "./sources.js";
+
+export interface EvaluateOptions extends Omit<AudioOptions, "rate">, BatchOptions {
+  /** The manifest or folder to train `methods` on. */
+  train?: string;
+  /** Names from METHODS, or "all". With `train`, the default is "none" and the default method. */
+  methods?: string[];
+  /** Ready models or their files. With nothing else to score, the bundled model is. */
+  models?: (Model | string)[];
+  /** Files of path<TAB>words lines from any recogniser, to score as they are. */
+  hypotheses?: string[];
+  /** Audio files, folders of them, or white, pink or engine. With none, the recordings are heard as they are. */
+  noises?: string[];
+  /** In dB. The default is 20, 15, 10, 5 and 0. */
+  snrs?: number[];
+  /** The impulse response of a channel, applied before every noise. */
+  impulse?: string;
+  /** One for each of `noises`, for calibrating sdcn and fcdcn. The default is other stretches of the same noises. */
+  calibrationNoises?: string[];
+  /** Seconds without speech at each end of a mixture. The default is 0.3. */
+  pad?: number;
+  /** Chooses the stretches of noise. The default is 1. */
+  seed?: number;
+  /** The exact number of words in each recording. The default is any number. */
+  words?: number;
+  /** Carry what is learned about the room from each recording to the next of the same condition. */
+  keepState?: boolean;
+  /** Run only this part. `mergeEvaluations` joins the parts. */
+  shard?: Shard;
+  /** How many threads to use. The default is one per core. */
+  threads?: number;
+}
+
+const DEFAULT_SNRS: number[] = [20, 15, 10, 5, 0];
+const CHECKING_RATE: number = 8000;
+
+function checkCombination(options: EvaluateOptions, noises: string[], calibrationNoises: string[]): void {
+  if (options.snrs && noises.length === 0) {
+    throw new LifterError("--snr", "there is no noise to add", "Give --noise with files, or white, pink or engine.");
+  }
+  if (calibrationNoises.length !== noises.length) {
+    const problem = `${calibrationNoises.length} are given for ${noises.length} noises`;
+    throw new LifterError("--calibration-noise", problem, "Give one for each, in the same order.");
+  }
+  if (options.hypotheses?.length && (noises.length > 0 || options.impulse !== undefined)) {
+    throw new LifterError("--score", "those words were heard with nothing added", "Leave out --noise and --impulse.");
+  }
+}
+
+/** Measures word error for methods by noises by SNRs. The result does not depend on threads or shards. */
+export async function evaluate(data: string, options: EvaluateOptions = {}): Promise<Evaluation> {
+  const { train, impulse, pad = 0.3, seed = 1, words, keepState = false, shard = { number: 1, count: 1 } } = options;
+  const noises = await expandNoises(options.noises ?? []);
+  const calibrationNoises = options.calibrationNoises ? await expandNoises(options.calibrationNoises) : noises;
+  checkCombination(options, noises, calibrationNoises);
+  const digests: string[] = [];
+  for (const noise of new Set([...noises, ...calibrationNoises])) {
+    digests.push(digestOf(await loadNoise(noise, CHECKING_RATE, options)));
+  }
+  if (impulse !== undefined) digests.push(digestOf(await loadImpulse(impulse, CHECKING_RATE, options)));
+
+  const needsAudio = !options.hypotheses?.length || methodsToTrain(options).length + (options.models?.length ?? 0) > 0;
+  const recordings = await readTestData(data, options, needsAudio);
+  const contenders = await readContenders(recordings, options);
+  const snrs = [...new Set(options.snrs ?? DEFAULT_SNRS)].sort((a, b) => b - a);
+  const mixed = noises.length > 0 || impulse !== undefined;
+  const conditions = mixed
+    ? mixedConditions(recordings.length, noises, snrs, impulse !== undefined)
+    : recordedConditions(recordings);
+  const blocks = blocksOf(contenders.length, conditions, keepState, shard);
+  const example = chooseExample(conditions);
+
+  const nameOf = (path: string | undefined): string | null => (path === undefined ? null : basename(path));
+  const settings = { data: basename(data), train: nameOf(train), impulse: nameOf(impulse) };
+  const tried = { pad: mixed ? pad : 0, seed, words: words ?? null, keepState };
+  const identity = [
+    [tried, digests, conditions, recordings.map(({ digest, words: said }) => [digest, said])],
+    contenders.map(({ name, model, heard }) => [name, model?.checksum, heard]),
+  ];
+  const evaluation: Evaluation = {
+    format: EVALUATION_FORMAT,
+    version: EVALUATION_VERSION,
+    run: "",
+    shards: { count: shard.count, done: [shard.number] },
+    settings: { ...settings, ...tried },
+    methods: contenders.map(({ name, model }) => ({ name, checksum: model?.checksum ?? null })),
+    conditions,
+    recordings: recordings.map(({ name, words: said }) => ({ path: name, text: said.join(" ") })),
+    heard: contenders.map(() => conditions.map((condition) => condition.recordings.map(() => null))),
+    example: { ...example, spectrograms: [] },
+  };
+  const threads = options.threads ?? availableParallelism();
+  const runner = new Runner(
+    evaluation,
+    { ...options, noises, calibrationNoises, threads, mixed },
+    recordings,
+    contenders,
+  );
+  evaluation.run = digestOf(JSON.stringify([identity, await runner.readTrainingData()]));
+  await runner.run(blocks);
+  return evaluation;
+}

@@ -1,0 +1,186 @@
+// Does an evaluation's slow work on a pool of threads: training, calibrating and listening.
+import { mixSeeds, type MixSettings } from "../../sim/mixing.js";
+import { readAudio, resampleAudio } from "../audio/read.js";
+import { inspectTakes, type Take } from "../audio/takes.js";
+import { wordKey } from "../files/words.js";
+import { findMethod } from "../model/methods.js";
+import type { Model } from "../model/model.js";
+import { readTakes } from "../training/read-takes.js";
+import type { EvaluateOptions } from "./evaluate.js";
+import type { Condition, Evaluation, Spectrogram } from "./evaluation.js";
+import { digestOf, type Contender, type TestRecording } from "./inputs.js";
+import type { Clip, Report } from "./jobs.js";
+import { CLEAN, noiseNames, type Block } from "./plan.js";
+import { Pool } from "./pool.js";
+import { loadImpulse, loadNoise } from "./sources.js";
+
+interface RunnerOptions extends EvaluateOptions {
+  noises: string[];
+  calibrationNoises: string[];
+  threads: number;
+  /** Whether anything is added to the recordings. */
+  mixed: boolean;
+}
+
+const CALIBRATION_SECONDS: number = 300;
+/** Keeps calibration's stretches of noise apart from the test's. */
+const CALIBRATION_SEED: number = -1;
+
+export class Runner {
+  private readonly pool: Pool;
+  private readonly cache = new Map<string, Promise<unknown>>();
+  private takes: Take[] = [];
+
+  constructor(
+    private readonly evaluation: Evaluation,
+    private readonly options: RunnerOptions,
+    private readonly recordings: TestRecording[],
+    private readonly contenders: Contender[],
+  ) {
+    this.pool = new Pool(options.threads);
+  }
+
+  /** Returns a digest of it. */
+  async readTrainingData(): Promise<string> {
+    const { train, onError, onWarning } = this.options;
+    if (train === undefined) return "";
+    this.takes = await readTakes(train, { ...this.options, onBadFile: onError });
+    for (const warning of inspectTakes(this.takes)) onWarning?.(warning);
+    const digests = this.takes.map(({ audio }) => digestOf(audio.samples));
+    const known = new Set(digests);
+    const seen = this.recordings.filter(({ digest }) => known.has(digest)).length;
+    if (seen > 0) onWarning?.(`${seen} test recordings are in the training data too, so the errors will look too few`);
+    return digestOf(JSON.stringify([digests, this.takes.map(({ words }) => words)]));
+  }
+
+  async run(blocks: Block[]): Promise<void> {
+    try {
+      const untrained = [...new Set(blocks.map(({ method }) => method))].filter((at) => this.contenders[at].method);
+      await this.inParallel("training", untrained, async (at, report) => {
+        const contender = this.contenders[at];
+        contender.model = await this.pool.run("train", { takes: this.takes, method: contender.name }, report);
+        this.evaluation.methods[at].checksum = contender.model.checksum;
+      });
+      this.warnOfUnknownWords();
+      const pictures = await this.inParallel("recognising", blocks, (block, report) => this.listen(block, report));
+      this.evaluation.example.spectrograms = [...new Map(pictures.flat().map((one) => [one.title, one])).values()];
+    } finally {
+      await this.pool.close();
+    }
+  }
+
+  /** Starts an item only when a thread is free, so that no more audio is copied than is being heard. */
+  private async inParallel<T, R>(
+    label: string,
+    items: T[],
+    work: (item: T, report: Report) => Promise<R>,
+  ): Promise<R[]> {
+    const results: R[] = [];
+    const queue = items.entries();
+    let done = 0;
+    const lane = async (): Promise<void> => {
+      for (const [at, item] of queue) {
+        let reached = 0;
+        results[at] = await work(item, (fraction) => {
+          done += fraction - reached;
+          reached = fraction;
+          this.options.onProgress?.(Math.min(done, items.length), items.length, label);
+        });
+      }
+    };
+    await Promise.all(Array.from({ length: this.options.threads }, lane));
+    return results;
+  }
+
+  private once<T>(key: unknown[], make: () => Promise<T>): Promise<T> {
+    const name = JSON.stringify(key);
+    if (!this.cache.has(name)) this.cache.set(name, make());
+    return this.cache.get(name) as Promise<T>;
+  }
+
+  private warnOfUnknownWords(): void {
+    const said = [...new Set(this.recordings.flatMap(({ words }) => words))];
+    const messages = this.contenders.flatMap(({ model }) => {
+      const known = new Set(model?.words.map(wordKey));
+      const unknown = said.filter((word) => model && !known.has(wordKey(word)));
+      const some = unknown.slice(0, 5).join(", ") + (unknown.length > 5 ? ", ..." : "");
+      return unknown.length > 0
+        ? `${unknown.length} test words are not in the model, and can only be errors: ${some}`
+        : [];
+    });
+    for (const message of new Set(messages)) this.options.onWarning?.(message);
+  }
+
+  /** Warnings about these files were given when they were first read. */
+  private get quietly(): EvaluateOptions {
+    return { ...this.options, onWarning: undefined };
+  }
+
+  private async mixingFor(condition: Condition, rate: number, sources: string[]): Promise<MixSettings | undefined> {
+    const { mixed, impulse, noises } = this.options;
+    if (!mixed || condition.noise === CLEAN) return undefined;
+    const mixing: MixSettings = { rate, pad: this.evaluation.settings.pad };
+    if (impulse !== undefined)
+      mixing.impulse = await this.once(["impulse", rate], () => loadImpulse(impulse, rate, {}));
+    if (condition.snr === null) return mixing;
+    const source = sources[noiseNames(noises).indexOf(condition.noise)];
+    const noise = await this.once(["noise", source, rate], () => loadNoise(source, rate, this.quietly));
+    return { ...mixing, noise, snr: condition.snr };
+  }
+
+  private async clipOf(index: number, rate: number): Promise<Clip> {
+    const { path, audio } = this.recordings[index];
+    const { samples } =
+      audio?.rate === rate
+        ? audio
+        : await this.once(["speech", index, rate], () => readAudio(path, { ...this.quietly, rate }));
+    return { samples, seed: mixSeeds(this.evaluation.settings.seed, index) };
+  }
+
+  /** Calibrates on an even spread of the training speech, mixed as the condition is. */
+  private async calibrate(model: Model, condition: Condition): Promise<Model> {
+    const { rate } = model.frontEnd;
+    const mixing = await this.mixingFor(condition, rate, this.options.calibrationNoises);
+    if (!mixing) return model;
+    const seconds = this.takes.reduce((sum, { audio }) => sum + audio.samples.length / audio.rate, 0);
+    const stride = Math.ceil(seconds / CALIBRATION_SECONDS);
+    const clips = this.takes
+      .filter((_, at) => at % stride === 0)
+      .map(({ audio }, at) => ({
+        samples: resampleAudio(audio, rate).samples,
+        seed: mixSeeds(this.evaluation.settings.seed, at, CALIBRATION_SEED),
+      }));
+    return this.pool.run("calibrate", { model, clips, mixing }, () => {});
+  }
+
+  private async listen(block: Block, report: Report): Promise<Spectrogram[]> {
+    const { conditions, example, settings } = this.evaluation;
+    const { name, method, model: uncalibrated, heard: given } = this.contenders[block.method];
+    const condition = conditions[block.condition];
+    const indexes = condition.recordings.slice(block.from, block.to);
+    let result = { heard: indexes.map((index) => given?.[index] ?? ""), spectrograms: [] as Spectrogram[] };
+    if (uncalibrated) {
+      const model =
+        method !== undefined && findMethod(method).needsCalibration
+          ? await this.once(["model", block.method, block.condition], () => this.calibrate(uncalibrated, condition))
+          : uncalibrated;
+      const { rate } = model.frontEnd;
+      const clips: Clip[] = [];
+      for (const index of indexes) clips.push(await this.clipOf(index, rate));
+      const mixing = await this.mixingFor(condition, rate, this.options.noises);
+      const place = block.condition === example.condition ? indexes.indexOf(example.recording) : undefined;
+      const job = {
+        name,
+        model,
+        clips,
+        mixing,
+        words: this.options.words,
+        keepState: settings.keepState,
+        example: place,
+      };
+      result = await this.pool.run("listen", job, report);
+    }
+    result.heard.forEach((text, at) => (this.evaluation.heard[block.method][block.condition][block.from + at] = text));
+    return result.spectrograms;
+  }
+}
