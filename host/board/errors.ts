@@ -41,6 +41,8 @@ function diagnose(heard: Uint8Array, atBaud: string): [problem: string, cure: st
     ];
   }
   const text = Buffer.from(heard).toString("latin1");
+  const complaint = /Error: lifter: ([\x20-\x7e]+?)\. ([\x20-\x7e]+)/.exec(text);
+  if (complaint) return [`Espruino says: ${complaint[1]}`, `${complaint[2]}.`];
   if (/Uncaught |espruino/i.test(text)) {
     return ["Espruino answers, but without Lifter's link", "Run `lifter deploy --port` first, without --no-link."];
   }

@@ -17,8 +17,18 @@ export interface Greeting {
 
 /** Clears Espruino's input line and hands its port to the link. To any other board it is one damaged frame. */
 const WAKE_ESPRUINO: Uint8Array = Buffer.from('\x1b[2H\x10require("lifter").link()\n');
-const RETRY_MS: number = 250;
+const CONSOLE_KEYS: Uint8Array = Buffer.from("\x03\x04\x05\t\n\r\x10\x11\x13\x1b");
+const RETRY_MS: number = 100;
 const HEARD_BYTES: number = 4096;
+
+/** A hello may reach a console, so its session number is chosen to leave out the keys that would act there. */
+function newHello(): { session: number; hello: Uint8Array } {
+  for (;;) {
+    const session = randomInt(1 << 24, 2 ** 31);
+    const hello = frameOf([MESSAGE_HELLO, session, LINK_VERSION]);
+    if (!hello.some((byte) => CONSOLE_KEYS.includes(byte))) return { session, hello };
+  }
+}
 
 function greetingOf(port: string, fields: Field[]): Greeting {
   const [version, credit, patienceMs, microphoneRate] = fields.map(Number);
@@ -34,8 +44,7 @@ function greetingOf(port: string, fields: Field[]): Greeting {
 
 /** Opens a session. It keeps asking, since many boards restart when their port is opened, and talk as they boot. */
 export async function shakeHands(transport: Transport, deadlineMs: number): Promise<Greeting> {
-  const session = randomInt(1, 2 ** 31);
-  const hello = frameOf([MESSAGE_HELLO, session, LINK_VERSION]);
+  const { session, hello } = newHello();
   const parser = new MessageParser();
   let heard = Buffer.alloc(0);
   let timer: NodeJS.Timeout | undefined;
@@ -54,8 +63,8 @@ export async function shakeHands(transport: Transport, deadlineMs: number): Prom
       if (waitedMs >= deadlineMs) {
         return reject(new NoAnswerError(transport.name, heard, transport.baud ? [transport.baud] : []));
       }
-      transport.write(count % 2 === 0 ? Buffer.concat([WAKE_ESPRUINO, hello]) : hello);
-      const waitMs = Math.max(RETRY_MS, waitedMs / 3) + lineMs(transport, 100);
+      transport.write(count % 2 === 0 ? hello : WAKE_ESPRUINO);
+      const waitMs = Math.max(RETRY_MS, waitedMs / 6) + lineMs(transport, 50);
       timer = setTimeout(attempt, Math.min(waitMs, deadlineMs - waitedMs), count + 1, waitedMs + waitMs);
     };
     attempt(0, 0);

@@ -72,6 +72,8 @@ export class LinkClient {
     });
     this.timer = setInterval(() => this.tick(), TICK_MS).unref();
     this.heardBoard();
+    // Repeats of the hello may still be in the board's buffer.
+    this.probe();
   }
 
   /** Has the board apply a request exactly once, after all those made before it. */

@@ -1,0 +1,240 @@
+// The module that a program gets from require("lifter"). docs/espruino.md describes it.
+import * as core from "../../../shared/link/embedded.js";
+import { LINK_IDLE_MS, LINK_MOST_CREDIT } from "../../../shared/link/messages.js";
+import { LINK_BUFFER_BYTES } from "../../../shared/link/server.js";
+import { DEFAULT_SENSITIVITY } from "../../../shared/listening/judge.js";
+import * as meter from "../../../shared/listening/meter.js";
+import { RESULT_REJECTED } from "../../../shared/listening/results.js";
+import type { Emitter, Engine, Port, Require, Utilities, Waveform } from "./espruino.js";
+import { open as openNative } from "./native-engine.js";
+
+interface Options {
+  pin?: unknown;
+  sensitivity?: number;
+  words?: number;
+  state?: string;
+}
+
+declare const E: Utilities;
+declare const require: Require;
+declare const exports: Emitter & Record<string, unknown>;
+declare const global: Record<string, unknown> & { Microbit?: { MIC?: unknown; MIC_ENABLE: { set(): void } } };
+declare const process: { memory(collect: boolean): { free: number; blocksize: number; rx?: { total: number } } };
+declare const Waveform: new (samples: number, options: { doubleBuffer: boolean; bits: number }) => Waveform;
+declare function getTime(): number;
+// The export fills these in.
+declare const NATIVE: boolean;
+declare const WITH_LINK: boolean;
+declare const WORDS: string[];
+declare const RATE: number;
+declare const HOP: number;
+declare const PIN_NAME: string;
+/** The memory that the recogniser needs for any number of words, or for one. */
+declare const WORK_BYTES: number;
+
+const MICROPHONE_SECONDS: number = 0.05;
+/** The longest array that every Espruino allows, less the blob's own record. */
+const MOST_MEMORY: number = 60000;
+const SCRIPT_PATIENCE_MS: number = 120000;
+
+const names: string[] = WORDS;
+let engine: Engine | undefined;
+/** Those of the last start(), until stop(). */
+let options: Options | undefined;
+let microphone: Waveform | undefined;
+let microphoneRate = 0;
+let words: string[] = [];
+let lastFrame = 0;
+/** Whether the link has the console's port, and the engine. */
+let hostAttached = false;
+
+function openEngine(workBytes: number, linked: boolean): Engine {
+  engine = undefined;
+  return (NATIVE ? openNative : require("lifter.core").open)(core.EMBEDDED_HEAD_BYTES + workBytes, linked);
+}
+
+function running(): Engine {
+  if (!engine || hostAttached) throw new Error(hostAttached ? "lifter: a host is attached" : "lifter: call start() first");
+  return engine;
+}
+
+/** Frame numbers wrap, so each is taken as the nearest to the last. */
+function seconds(frame: number): number {
+  lastFrame += (frame - lastFrame) | 0;
+  return (lastFrame * HOP) / RATE;
+}
+
+function report(result: Int32Array): void {
+  const event: Record<string, unknown> = {
+    start: seconds(result[1]),
+    end: seconds(result[2]),
+    confidence: result[3] / 100,
+  };
+  if (result[0] >= 0) {
+    words.push((event.word = names[result[0]]));
+    exports.emit("word", event);
+  } else {
+    event.words = words;
+    words = [];
+    exports.emit(result[0] == RESULT_REJECTED ? "rejected" : "utterance", event);
+  }
+}
+
+function feed(samples: Uint8Array | Uint16Array | Int16Array): void {
+  while (engine!.call(core.CALL_FEED, samples.length, samples)) report(engine!.io);
+}
+
+function microphonePin(): unknown {
+  if (options && options.pin !== undefined) return options.pin;
+  return PIN_NAME ? global[PIN_NAME] : global.Microbit && global.Microbit.MIC;
+}
+
+/** Runs the microphone at `rate`, or stops it for 0. */
+function runMicrophone(rate: number, hear: (samples: Uint16Array) => void): void {
+  if (rate == microphoneRate) return;
+  if (microphone) microphone.stop();
+  microphone = undefined;
+  microphoneRate = rate;
+  if (!rate) return;
+  const pin = microphonePin();
+  if (global.Microbit && pin === global.Microbit.MIC) global.Microbit.MIC_ENABLE.set();
+  const waveform = new Waveform(rate * MICROPHONE_SECONDS, { doubleBuffer: true, bits: 16 });
+  let due = getTime() + MICROPHONE_SECONDS;
+  waveform.on("buffer", (samples: Uint16Array) => {
+    if (waveform != microphone) return;
+    // A buffer that is a whole period late has been written over. The 2 % allows for the two clocks' drift.
+    const now = getTime();
+    const lost = now > due + MICROPHONE_SECONDS;
+    if (lost) engine!.call(core.CALL_OVERRUN, 0);
+    due = (lost || now < due ? now : due) + 1.02 * MICROPHONE_SECONDS;
+    hear(samples);
+  });
+  engine!.call(core.CALL_FORMAT, core.SAMPLES_UINT16);
+  waveform.startInput(pin, rate, { repeat: true });
+  microphone = waveform;
+}
+
+/** The learned state, where it lies. A view of length 0 would reach to the end of the memory. */
+function stateOf(active: Engine): Uint8Array {
+  const length = active.call(core.CALL_STATE, 0);
+  if (!length) return new Uint8Array(0);
+  return new Uint8Array(active.memory.buffer, active.memory.byteOffset + core.EMBEDDED_HEAD_BYTES, length);
+}
+
+function start(given?: Options): void {
+  options = given = given || {};
+  if (hostAttached) return;
+  runMicrophone(0, feed);
+  let lacking = 0;
+  let opened: Engine | undefined;
+  do {
+    opened = undefined;
+    opened = openEngine(WORK_BYTES + lacking, false);
+    lacking = opened.call(core.CALL_OPEN, given.words || 0);
+    if (lacking < 0) throw new Error("lifter: lifter.model is damaged or is not the one deployed. Deploy again");
+  } while (lacking);
+  opened.call(core.CALL_LISTEN, given.sensitivity === undefined ? DEFAULT_SENSITIVITY : given.sensitivity);
+  if (given.state) {
+    const state = stateOf(opened);
+    if (state.length != given.state.length) throw new Error("lifter: the state is from another model");
+    state.set(E.toUint8Array(given.state));
+    opened.call(core.CALL_RESUME, 0);
+  }
+  engine = opened;
+  words = [];
+  lastFrame = 0;
+  if (microphonePin() != null) runMicrophone(RATE, feed);
+}
+
+function stop(): void {
+  options = undefined;
+  if (hostAttached) return;
+  runMicrophone(0, feed);
+  if (engine) while (engine.call(core.CALL_FINISH, 0)) report(engine.io);
+  engine = undefined;
+}
+
+function push(samples: Uint8Array | Uint16Array | Int16Array): void {
+  if (hostAttached) return;
+  let format = core.SAMPLES_INT16;
+  if (samples instanceof Uint8Array) format = core.SAMPLES_UINT8;
+  else if (samples instanceof Uint16Array) format = core.SAMPLES_UINT16;
+  else if (!(samples instanceof Int16Array)) samples = new Int16Array(samples);
+  if (microphone) throw new Error("lifter: the microphone is on. To push samples, start({pin:null})");
+  running().call(core.CALL_FORMAT, format);
+  if (samples.length) feed(samples);
+}
+
+function counters(): Record<string, number> {
+  const io = running().io;
+  running().call(core.CALL_COUNTERS, 0);
+  return {
+    frames: io[meter.COUNTER_FRAMES] >>> 0,
+    level: io[meter.COUNTER_LEVEL],
+    clipped: io[meter.COUNTER_CLIPPED] >>> 0,
+    overruns: io[meter.COUNTER_OVERRUNS] >>> 0,
+    utterances: io[meter.COUNTER_UTTERANCES] >>> 0,
+    rejected: io[meter.COUNTER_REJECTED] >>> 0,
+  };
+}
+
+/** Lends the console's port to the host, until the host says goodbye or falls silent. Listening then starts again. */
+function link(): void {
+  if (hostAttached) return;
+  const consoleName = E.getConsole();
+  const port = global[consoleName] as Port;
+  let timer: ReturnType<typeof setTimeout>;
+  const hear = (samples: Uint16Array): number => engine!.call(core.CALL_HEAR, samples.length, samples);
+  const release = (): void => {
+    E.setConsole(consoleName);
+    port.removeListener("data", serve);
+    runMicrophone(0, hear);
+    engine = undefined;
+    hostAttached = false;
+    if (options) start(options);
+  };
+  const serve = (bytes: string): void => {
+    if (!hostAttached) return;
+    const memory = engine!.memory;
+    let length: number;
+    while ((length = engine!.call(core.CALL_SERVE, bytes.length, bytes))) {
+      port.write(new Uint8Array(memory.buffer, memory.byteOffset + core.EMBEDDED_HEAD_BYTES, length));
+    }
+    const io = engine!.io;
+    if (!io[core.IO_HEARD_HOST]) return;
+    clearTimeout(timer);
+    timer = setTimeout(release, io[core.IO_SESSION] ? LINK_IDLE_MS : 0);
+    runMicrophone(io[core.IO_MICROPHONE_RATE], hear);
+  };
+
+  runMicrophone(0, hear);
+  engine = undefined;
+  const ram = process.memory(true);
+  // Memory beyond the recogniser's holds a recording while the line catches up.
+  const least = LINK_BUFFER_BYTES + WORK_BYTES;
+  let spare = NATIVE ? Math.min(MOST_MEMORY, ram.free * ram.blocksize * 0.7) & ~3 : 0;
+  while (!engine) {
+    try {
+      engine = openEngine(Math.max(least, spare), true);
+    } catch (error) {
+      if (spare <= least) throw error;
+      spare = (spare * 0.7) & ~3;
+    }
+  }
+  // Espruino sends XOFF at three quarters of its buffer, and stores two bytes of its own with every 64.
+  const credit = (Math.min(ram.rx ? ram.rx.total : 512, LINK_MOST_CREDIT) * 11) >> 4;
+  engine.io.set([credit, NATIVE ? 0 : SCRIPT_PATIENCE_MS, microphonePin() != null ? RATE : 0]);
+  engine.call(core.CALL_LINK, 0);
+  // The way back is in place before the console goes.
+  timer = setTimeout(release, LINK_IDLE_MS);
+  hostAttached = true;
+  port.on("data", serve);
+  E.setConsole(null, { force: true });
+}
+
+exports.start = start;
+exports.stop = stop;
+exports.push = push;
+exports.counters = counters;
+exports.state = (): string => E.toString(stateOf(running()));
+if (WITH_LINK) exports.link = link;

@@ -1,0 +1,33 @@
+// Runs the core as JavaScript, for chips that cannot run the blob.
+import { bindEmbedded, bindEmbeddedLink, CALL_LINK, callEmbedded } from "../../../shared/link/embedded.js";
+import { callEmbeddedLink, Embedded } from "../../../shared/link/embedded.js";
+import type { Engine, Require, Utilities } from "./espruino.js";
+
+declare const E: Utilities;
+declare const require: Require;
+declare const WITH_LINK: boolean;
+
+export function open(memoryBytes: number, linked: boolean): Engine {
+  const model = require("Storage").read("lifter.model");
+  if (!model) throw new Error("lifter: lifter.model is missing. Deploy again");
+  // In a flat string, indexing takes constant time.
+  const flat = E.toFlatString({ data: 0, count: memoryBytes });
+  if (!flat) throw new Error("lifter: out of RAM. Train a smaller model with --max-bytes");
+  const memory = new Uint8Array(E.toArrayBuffer(flat));
+  const embedded = new Embedded();
+  embedded.link.service.resident = new Uint8Array(E.toArrayBuffer(model));
+  embedded.link.service.residentBytes = model.length;
+  if (WITH_LINK && linked) bindEmbeddedLink(embedded, memory, memoryBytes);
+  else bindEmbedded(embedded, memory, memoryBytes);
+  return {
+    memory,
+    io: embedded.io,
+    call(call, argument, given) {
+      const data = given || memory;
+      const bytes =
+        typeof data == "string" ? E.toUint8Array(data) : new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+      if (WITH_LINK && call >= CALL_LINK) return callEmbeddedLink(embedded, call, argument, bytes);
+      return callEmbedded(embedded, call, argument, bytes);
+    },
+  };
+}

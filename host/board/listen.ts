@@ -1,0 +1,76 @@
+import type { Counters, Utterance } from "../utterances.js";
+import type { Board } from "./board.js";
+
+export interface ListenOptions {
+  /** Samples at the model's rate. Default: the board's own microphone. */
+  input?: AsyncIterable<Int16Array> | Iterable<Int16Array>;
+  /** Ends the listening. What was being said is still reported. */
+  signal?: AbortSignal;
+  /** Gets the counters a few times a second and at the end, as totals that do not wrap. */
+  onCounters?: (counters: Counters) => void;
+}
+
+const PIECE_SAMPLES: number = 2000;
+const COUNTERS_MS: number = 250;
+const COUNTS = ["frames", "clipped", "overruns", "utterances", "rejected"] as const;
+
+/** The totals after a reading of a board's counters, which wrap at 2^32. */
+export function unwrapCounters(totals: Counters | undefined, reading: Counters): Counters {
+  const next = { ...reading };
+  if (totals) for (const name of COUNTS) next[name] = totals[name] + ((reading[name] - totals[name]) >>> 0);
+  return next;
+}
+
+/** Ends as soon as `signal` aborts, even while the input has nothing to give. */
+async function* untilAborted<T>(input: AsyncIterable<T> | Iterable<T>, signal?: AbortSignal): AsyncGenerator<T> {
+  const items = (async function* () {
+    yield* input;
+  })();
+  let giveUp = (): void => {};
+  const onAbort = (): void => giveUp();
+  signal?.addEventListener("abort", onAbort);
+  try {
+    while (!signal?.aborted) {
+      const next = await new Promise<IteratorResult<T> | undefined>((resolve, reject) => {
+        giveUp = () => resolve(undefined);
+        items.next().then(resolve, reject);
+      });
+      if (!next || next.done) return;
+      yield next.value;
+    }
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+    // This waits behind any read that is still pending, so it is not awaited.
+    items.return().catch(() => {});
+  }
+}
+
+/** Yields each utterance as it ends, rejected ones too. Open the board with a model and `listening: true`. */
+export async function* listen(board: Board, options: ListenOptions = {}): AsyncGenerator<Utterance> {
+  const { input, signal, onCounters } = options;
+  let totals: Counters | undefined;
+  const count = async (): Promise<void> => onCounters?.((totals = unwrapCounters(totals, await board.counters())));
+  if (input) {
+    let uncounted = 0;
+    for await (const samples of untilAborted(input, signal)) {
+      for (let at = 0; at < samples.length && !signal?.aborted; at += PIECE_SAMPLES) {
+        const piece = samples.subarray(at, at + PIECE_SAMPLES);
+        yield* await board.push(piece);
+        uncounted += piece.length;
+        if (uncounted < PIECE_SAMPLES) continue;
+        uncounted = 0;
+        await count();
+      }
+    }
+  } else {
+    let countedAt = performance.now();
+    for await (const utterances of board.hear(signal)) {
+      yield* utterances;
+      if (performance.now() - countedAt < COUNTERS_MS) continue;
+      countedAt = performance.now();
+      await count();
+    }
+  }
+  yield* await board.finish();
+  await count();
+}

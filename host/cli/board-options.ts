@@ -1,0 +1,24 @@
+import { Option, type Command } from "commander";
+import { integerIn } from "./options.js";
+
+export function sensitivityOption(): Option {
+  const option = new Option("--sensitivity <n>", "from 0, which rejects nearly all, to 100, which rejects nothing");
+  return option.argParser(integerIn(0, 100));
+}
+
+/** For the commands that have nothing to do on the simulator. */
+export function boardOption(): Option {
+  return new Option("-d, --device <device>", "the board: qemu, virtual or a serial port's path").makeOptionMandatory();
+}
+
+/** Adds the flags that `export --target espruino` and `deploy` share. */
+export function addEspruinoOptions(command: Command): Command {
+  const chips = ["cortex-m4", "cortex-m3", "cortex-m0", "js"];
+  const options = [
+    new Option("--pin <name>", "the microphone's pin, such as A0 (default: a micro:bit's own, or none)"),
+    new Option("--chip <name>", "native code for a processor, or js for the interpreter").choices(chips),
+    new Option("--no-link", "save room by leaving out what verify, record and listen attach to"),
+  ];
+  for (const option of options) command.addOption(option.helpGroup("Espruino:"));
+  return command;
+}

@@ -1,0 +1,81 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { firmwareSources } from "../../device/cortex-m/firmware.js";
+import type { Files } from "../../device/cortex-m/toolchain.js";
+import { LifterError } from "../../device/errors.js";
+import { type Chip, espruinoFiles } from "../../device/espruino/files.js";
+import { checkOutputs, writeFileAtomic } from "../files/atomic.js";
+import type { Model } from "../model/model.js";
+import { Simulator } from "../simulator.js";
+
+export type Target = "c" | "cortex-m" | "espruino";
+
+export interface EspruinoOptions {
+  /** What will run the core. Default: cortex-m4 for an export, and what the board has for a deployment. */
+  chip?: Chip;
+  /** Whether a host can attach, as `verify`, `record` and `listen` do. Default: true, where there is room. */
+  link?: boolean;
+  /** The microphone's pin, such as A0. Default: the micro:bit's own microphone, or none. */
+  pin?: string;
+}
+
+export interface ExportOptions extends EspruinoOptions {
+  /** For cortex-m, while no host is attached: the words in each utterance (default: any) and the sensitivity. */
+  words?: number;
+  sensitivity?: number;
+}
+
+export interface ExportedFile {
+  path: string;
+  /** True for a file of the user's port that was there already, and was left as it is. */
+  kept: boolean;
+}
+
+/** The firmware's files that a port rewrites. */
+const PORT_FILES: string[] = ["board.c", "board.h", "memory.ld", "Makefile"];
+/** Lets a recording of 1.5 s at 8 kHz wait for a line of 115200 baud. */
+const LEAST_FIRMWARE_WORK_BYTES: number = 12288;
+
+/** The memory for any number of words, for one (both of which `verify` uses), and for `words`. */
+function workBytes(model: Model, words: number = 0): number {
+  return Math.max(...[0, 1, words].map((count) => new Simulator(model, { words: count }).memoryBytes));
+}
+
+/** The files for Espruino's Storage, and the RAM that the recogniser takes there. */
+export async function filesForEspruino(
+  model: Model,
+  { chip = "cortex-m4", link = true, pin }: EspruinoOptions,
+): Promise<{ files: Map<string, Uint8Array>; workBytes: number }> {
+  const settings = { model, workBytes: workBytes(model), chip, link, pin };
+  return { files: await espruinoFiles(settings), workBytes: settings.workBytes };
+}
+
+async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
+  if (target === "espruino") return Object.fromEntries((await filesForEspruino(model, options)).files);
+  if (target === "c") return (await import("./c-library.js")).cLibraryFiles(model);
+  if (target !== "cortex-m") throw new LifterError(target, "no such target", "Choose c, cortex-m or espruino.");
+  return firmwareSources({
+    model: model.bytes,
+    stages: model.stages,
+    workBytes: Math.max(LEAST_FIRMWARE_WORK_BYTES, workBytes(model, options.words)),
+    uploadBytes: 0,
+    words: options.words,
+    sensitivity: options.sensitivity === undefined ? undefined : Math.round(options.sensitivity),
+  });
+}
+
+/** Writes what a board needs into `folder`. Exporting again updates it, but keeps the files of the user's port. */
+export async function exportModel(
+  model: Model,
+  target: Target,
+  folder: string,
+  options: ExportOptions = {},
+): Promise<ExportedFile[]> {
+  const files = Object.entries(await filesFor(model, target, options)).map(([name, content]) => {
+    const path = join(folder, name);
+    return { path, content, kept: PORT_FILES.includes(name) && existsSync(path) };
+  });
+  await checkOutputs(files.filter(({ kept }) => !kept).map(({ path }) => path));
+  for (const { path, content, kept } of files) if (!kept) await writeFileAtomic(path, content);
+  return files.map(({ path, kept }) => ({ path, kept }));
+}
