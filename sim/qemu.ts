@@ -35,8 +35,10 @@ const TIED_TO_PARENT: string = 'exec 3<&0; (read -r _ <&3; kill -9 $$) >/dev/nul
 async function argumentsFor(options: QemuOptions, folder: string): Promise<string[]> {
   await writeFile(join(folder, "firmware"), options.firmware);
   const args = ["-M", options.machine, "-kernel", "firmware", "-display", "none", "-nic", "none"];
-  // The multiplexer is there for its buffer, which makes the line four times as fast. No byte is its escape, 256.
-  args.push("-chardev", "pty,id=line,mux=on", "-echr", "256", "-serial", "chardev:line");
+  // The multiplexer is there for its buffer, which makes the line many times as fast. No byte is its escape, 256.
+  // Of QEMU's UARTs only the MPS2's is known to take its next byte at once without losing the last.
+  const buffered = options.machine.startsWith("mps2") ? "on" : "off";
+  args.push("-chardev", `pty,id=line,mux=${buffered}`, "-echr", "256", "-serial", "chardev:line");
   args.push("-chardev", "socket,id=control,path=monitor,server=on,wait=on", "-mon", "chardev=control");
   if (options.countInstructions) args.push("-icount", "shift=0");
   for (const [index, { address, bytes }] of (options.preload ?? []).entries()) {

@@ -1,21 +1,27 @@
 // Turns the runtime, and for chips without Thumb the core too, into JavaScript that Espruino accepts.
 import { fileURLToPath } from "node:url";
 import { runInNewContext } from "node:vm";
-import { build, type BuildOptions } from "esbuild";
+import type { BuildOptions } from "esbuild";
 
 /** Espruino has classes, arrow functions and block scope, and little else that is newer than ES5. */
 const FOR_ESPRUINO: BuildOptions = {
   target: "es2015",
-  supported: { "template-literal": false, "object-extensions": false },
+  supported: { "template-literal": false },
   minify: true,
   charset: "ascii",
   // Class fields become assignments in the constructor.
   tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
 };
 /** Properties that Espruino or the module knows by name. The core's own are shortened, which saves RAM. */
-const KNOWN_PROPERTIES: RegExp = new RegExp(
-  `^(${Object.getOwnPropertyNames(Math).join("|")}|length|buffer|byteOffset|byteLength|read|CRC32|to(String|FlatString|ArrayBuffer|Uint8Array)|open|memory|io|call)$`,
-);
+const KNOWN_PROPERTIES: string[] = [
+  ...Object.getOwnPropertyNames(Math),
+  ...["length", "buffer", "byteOffset", "byteLength", "toString"],
+  ...["read", "CRC32", "getAddressOf", "toFlatString", "toArrayBuffer", "toUint8Array", "data", "count"],
+  ...["open", "memory", "io", "call"],
+];
+// Under these names, the bundler leaves Espruino's require and exports alone.
+const REQUIRE: string = "espruinoRequire";
+const EXPORTS: string = "espruinoExports";
 
 function runtimePath(name: string): string {
   return fileURLToPath(new URL(`runtime/${name}${import.meta.url.endsWith(".ts") ? ".ts" : ".js"}`, import.meta.url));
@@ -24,55 +30,55 @@ function runtimePath(name: string): string {
 async function bundle(contents: string, options: BuildOptions = {}, loader: "js" | "ts" = "js"): Promise<string> {
   const stdin = { contents, loader, resolveDir: fileURLToPath(new URL(".", import.meta.url)) };
   const common: BuildOptions = { stdin, bundle: true, format: "esm", logLevel: "silent", tsconfigRaw: "{}" };
+  const { build } = await import("esbuild");
   const result = await build({ ...common, ...options, write: false });
   return result.outputFiles?.[0].text ?? "";
 }
 
 /**
- * Removes the program's integer constants, and returns their values. Each variable costs Espruino RAM, and time
- * at every look-up of a name.
+ * Joins a program into one module, and takes out its constants to be written in where they are used: each variable
+ * costs Espruino RAM, and time at every look-up of a name.
  */
-function takeConstants(program: string): { rest: string; constants: Record<string, number> } {
+async function flatten(entry: string): Promise<{ program: string; constants: Record<string, number> }> {
   const constants: Record<string, number> = {};
-  const rest = program.replace(/^var ([A-Z][A-Z\d_]*) = ([^;a-z]*(?:e\d+[^;a-z]*)*);$/gm, (_, name: string, value: string) => {
-    constants[name] = runInNewContext(value, constants) as number;
-    return "";
-  });
-  return { rest, constants };
+  const program = (await bundle(entry, { define: { require: REQUIRE, exports: EXPORTS } }))
+    .replace(/^var ([A-Z][A-Z\d_]*) = ((?:[^;a-z"]|\de\d)+);$/gm, (_, name: string, value: string) => {
+      constants[name] = runInNewContext(value, constants) as number;
+      return "";
+    })
+    .replace(/^(var \w+ = )(new \w+Array)/gm, "$1/* @__PURE__ */ $2")
+    // Espruino cannot parse a do loop without braces, and a declaration stops the minifier from removing them.
+    .replace(/^( *do \{)$/gm, "$1 let braces;");
+  return { program, constants };
 }
 
-/** `program` is one flat module. `values` replace the names that it leaves undefined. */
+/** `values` replace the names that `program` leaves undefined. */
 async function shrink(program: string, values: Record<string, unknown>, options: BuildOptions = {}): Promise<string> {
   const define = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]));
   // Only a second round drops the functions whose calls the first has found dead.
   const folded = await bundle(program, { ...FOR_ESPRUINO, minify: false, minifySyntax: true, define }, "ts");
   const small = await bundle(folded, { ...FOR_ESPRUINO, ...options });
-  return small.replaceAll(REQUIRE, "require");
+  return small.replaceAll(`${REQUIRE}(`, "require(").replaceAll(`${EXPORTS}.`, "exports.");
 }
-
-/** Hides Espruino's require from the bundler. */
-const REQUIRE: string = "espruinoRequire";
-const EXPORTS: string = "espruinoExports";
-const HIDDEN: BuildOptions = { define: { require: REQUIRE, exports: EXPORTS } };
 
 /** The module that users require. `settings` are the constants that runtime/module.ts declares. */
 export async function bundleModule(settings: Record<string, unknown>): Promise<string> {
-  const { rest, constants } = takeConstants(await bundle(`import ${JSON.stringify(runtimePath("module"))}`, HIDDEN));
-  return (await shrink(rest, { ...constants, ...settings })).replaceAll(EXPORTS, "exports");
+  const { program, constants } = await flatten(`import ${JSON.stringify(runtimePath("module"))}`);
+  return shrink(program, { ...constants, ...settings });
 }
 
 /** The core, with only the stages in the mask `stages`. */
 export async function bundleCore(stages: number, withLink: boolean): Promise<string> {
   const entry = `import { open } from ${JSON.stringify(runtimePath("script-engine"))}; ${EXPORTS}.open = open;`;
-  const { rest, constants } = takeConstants(await bundle(entry, HIDDEN));
-  const program = rest
+  const { program, constants } = await flatten(entry);
+  const standIns = `import { lifterClz32, lifterCrc32, lifterImul } from ${JSON.stringify(runtimePath("stand-ins"))};`;
+  const adapted = program
     .replace(/\bhasStage\([\w.]+, ([A-Z_ |]+)\)/g, (call, stage: string) =>
       (runInNewContext(stage, constants) as number) & stages ? call : "false",
     )
     .replaceAll("Math.imul(", "lifterImul(")
     .replaceAll("Math.clz32(", "lifterClz32(")
     .replace(/(?<!function )\bcrc32\(/g, "lifterCrc32(");
-  const standIns = `import { lifterClz32, lifterCrc32, lifterImul } from ${JSON.stringify(runtimePath("stand-ins"))};`;
-  const mangled = { mangleProps: /./, reserveProps: KNOWN_PROPERTIES };
-  return (await shrink(standIns + program, { ...constants, WITH_LINK: withLink }, mangled)).replaceAll(EXPORTS, "exports");
+  const mangled = { mangleProps: /./, reserveProps: new RegExp(`^(${KNOWN_PROPERTIES.join("|")})$`) };
+  return shrink(standIns + adapted, { ...constants, WITH_LINK: withLink }, mangled);
 }

@@ -24,7 +24,9 @@ export const STORAGE_FILES: readonly string[] = ["lifter.model", "lifter.bin", "
 const MOST_BYTES: number = 65535;
 
 export function buildBlob(chip: Chip, stages: number, link: boolean): Promise<Uint8Array> {
-  const own = ["blob.c", "blob.ld"].map((name) => [name, readFileSync(packagePath("device/espruino/blob", name))] as const);
+  const own = ["blob.c", "blob.ld"].map(
+    (name) => [name, readFileSync(packagePath("device/espruino/blob", name))] as const,
+  );
   const compile = [`-mcpu=${chip}`, "-mthumb", "-std=c99", "-Os", "-fpie", "-ffreestanding", "-nostdlib"];
   const options = ["-fno-tree-loop-distribute-patterns", `-DLIFTER_STAGES=${stages}`, `-DLIFTER_LINK=${Number(link)}`];
   return buildForArm(

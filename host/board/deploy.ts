@@ -35,6 +35,8 @@ interface Facts {
   storageBytes: number;
   /** Infinity where the heap grows. */
   ramBytes: number;
+  /** The most of a file that fits the input buffer, in base 64. */
+  chunkBytes: number;
   wasLoaded: boolean;
   stored: Map<string, Stored>;
   /** The start-up file that is Lifter's, or else a free one. */
@@ -45,8 +47,8 @@ const STORAGE: string = 'require("Storage")';
 const BOOT_FILES: string[] = [".boot3", ".boot2", ".boot1", ".boot0"];
 const APP_MARK: string = "//lifter\n";
 const FILE_HEADER_BYTES: number = 32;
-/** In base 64 and with its command, this fits an input buffer of 512 bytes. */
-const CHUNK_BYTES: number = 144;
+/** What surrounds a chunk of a file, in the line that writes it. */
+const COMMAND_BYTES: number = 200;
 /** The module's variables, the blob's record and the microphone's buffers. */
 const RUNTIME_RAM_BYTES: number = 6000;
 /** By the part number in an ARM processor's CPUID register: M0, M0+, M3, M4, M7 and M33. */
@@ -81,8 +83,8 @@ async function survey(espruino: EspruinoConsole): Promise<Facts> {
     throw new LifterError(espruino.transport.name, `Espruino ${version} on ${board} lacks functions`, cure);
   }
   // Only ARM builds report their flash's address, and only they have a CPUID register to read.
-  const [part, free, total, wasLoaded] = await ask<[number, number, number, boolean]>(
-    `(m=>["flash_start"in m?peek32(0xE000ED00)>>4&4095:0,m.free*m.blocksize,m.total*m.blocksize,` +
+  const [part, free, total, inputBytes, wasLoaded] = await ask<[number, number, number, number, boolean]>(
+    `(m=>["flash_start"in m?peek32(0xE000ED00)>>4&4095:0,m.free*m.blocksize,m.total*m.blocksize,m.rx?m.rx.total:512,` +
       `Modules.getCached().includes("${MODULE_FILE}")])(process.memory())`,
   );
   const owners = await ask<(boolean | null)[]>(
@@ -97,7 +99,8 @@ async function survey(espruino: EspruinoConsole): Promise<Facts> {
     if (file && name !== bootFile) storageBytes += storedBytes(file[0]) - 4;
   }
   const ramBytes = board === "LINUX" ? Infinity : wasLoaded ? total : free;
-  return { board, chip: CHIPS[part] ?? "js", storageBytes, ramBytes, wasLoaded, stored, bootFile };
+  const chunkBytes = 24 * Math.max(1, Math.floor((0.9 * Math.min(inputBytes, 1024) - COMMAND_BYTES) / 32));
+  return { board, chunkBytes, chip: CHIPS[part] ?? "js", storageBytes, ramBytes, wasLoaded, stored, bootFile };
 }
 
 /** Chooses the files, leaving out the link if only that makes them fit. */
@@ -140,10 +143,16 @@ async function plan(
   );
 }
 
-async function writeFile(espruino: EspruinoConsole, name: string, bytes: Uint8Array, onChunk: (at: number) => void): Promise<void> {
+async function writeFile(
+  espruino: EspruinoConsole,
+  name: string,
+  bytes: Uint8Array,
+  chunkBytes: number,
+  onChunk: (at: number) => void,
+): Promise<void> {
   for (let attempt = 0; attempt < 2; attempt++) {
-    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
-      const chunk = Buffer.from(bytes.subarray(at, at + CHUNK_BYTES)).toString("base64");
+    for (let at = 0; at < bytes.length; at += chunkBytes) {
+      const chunk = Buffer.from(bytes.subarray(at, at + chunkBytes)).toString("base64");
       await espruino.evaluate(`${STORAGE}.write("${name}",atob("${chunk}"),${at},${bytes.length})`, `write ${name}`);
       onChunk(at);
     }
@@ -159,11 +168,16 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
   const { files, chip, link } = await plan(espruino.transport.name, model, facts, options);
   const unload = `["${MODULE_FILE}","lifter.core"].forEach(m=>Modules.getCached().includes(m)&&Modules.removeCached(m))`;
   const lifter = `require("${MODULE_FILE}")`;
-  if (facts.wasLoaded) await espruino.evaluate(`[${lifter}.removeAllListeners(),${lifter}.stop(),${unload}]&&0`, "stop Lifter");
+  if (facts.wasLoaded)
+    await espruino.evaluate(`[${lifter}.removeAllListeners(),${lifter}.stop(),${unload}]&&0`, "stop Lifter");
 
   // The module goes first and comes back last, so that an interrupted deployment leaves none with the wrong model.
   const changed = [...files].filter(([name, bytes]) => name === MODULE_FILE || !matches(facts.stored.get(name), bytes));
-  const stale = new Set([MODULE_FILE, ...STORAGE_FILES.filter((name) => !files.has(name)), ...changed.map(([name]) => name)]);
+  const stale = new Set([
+    MODULE_FILE,
+    ...STORAGE_FILES.filter((name) => !files.has(name)),
+    ...changed.map(([name]) => name),
+  ]);
   for (const name of stale) {
     if (facts.stored.get(name)) await espruino.evaluate(`${STORAGE}.erase("${name}")`, `erase ${name}`);
   }
@@ -171,7 +185,7 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
   await espruino.evaluate(`${STORAGE}.getStats().freeBytes<=${total}&&${STORAGE}.compact()`, "compact its Storage");
   let done = 0;
   for (const [name, bytes] of changed) {
-    await writeFile(espruino, name, bytes, (at) => options.onProgress?.(done + at, total));
+    await writeFile(espruino, name, bytes, facts.chunkBytes, (at) => options.onProgress?.(done + at, total));
     done += bytes.length;
   }
 

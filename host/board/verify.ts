@@ -122,7 +122,8 @@ export async function verify(board: Board, model: Model, options: VerifyOptions 
     let kept: Int32Array | undefined;
     for (const input of inputs) {
       const reading = { ...options, rate, onWarning: pass === PASSES[0] ? options.onWarning : undefined };
-      const { name, samples } = typeof input === "string" ? { ...(await readAudio(input, reading)), name: input } : input;
+      const { name, samples } =
+        typeof input === "string" ? { ...(await readAudio(input, reading)), name: input } : input;
       for (const side of sides) await side.board.reset(kept);
       const { frames, words, environment } = await compare(
         sides,
@@ -137,7 +138,11 @@ export async function verify(board: Board, model: Model, options: VerifyOptions 
     }
   }
   if (total.frames === 0) {
-    throw new LifterError("verify", "the input is shorter than one frame, so nothing was compared", "Give longer audio.");
+    throw new LifterError(
+      "verify",
+      "the input is shorter than one frame, so nothing was compared",
+      "Give longer audio.",
+    );
   }
   return total;
 }

@@ -14,9 +14,15 @@ const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   train: () => import("./commands/train.js"),
   methods: () => import("./commands/methods.js"),
   recognize: () => import("./commands/recognize.js"),
+  listen: () => import("./commands/listen.js"),
   features: () => import("./commands/features.js"),
   mix: () => import("./commands/mix.js"),
   eval: () => import("./commands/eval.js"),
+  export: () => import("./commands/export.js"),
+  deploy: () => import("./commands/deploy.js"),
+  record: () => import("./commands/record.js"),
+  verify: () => import("./commands/verify.js"),
+  ports: () => import("./commands/ports.js"),
 };
 
 function report(thrown: unknown): void {

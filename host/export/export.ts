@@ -52,7 +52,6 @@ export async function filesForEspruino(
 
 async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
   if (target === "espruino") return Object.fromEntries((await filesForEspruino(model, options)).files);
-  if (target === "c") return (await import("./c-library.js")).cLibraryFiles(model);
   if (target !== "cortex-m") throw new LifterError(target, "no such target", "Choose c, cortex-m or espruino.");
   return firmwareSources({
     model: model.bytes,

@@ -10,8 +10,8 @@ import { bindLink, Link, LINK_BUFFER_BYTES, serveByte } from "./server.js";
 import { hearMicrophone, noteMicrophoneOverrun, openServiceModel, rebindService } from "./service.js";
 
 export const IO_VALUES: Int = 8;
-const BLOCK_SAMPLES: Int = 80;
-export const EMBEDDED_HEAD_BYTES: Int = 4 * IO_VALUES + 2 * BLOCK_SAMPLES;
+const EMBEDDED_BLOCK: Int = 80;
+export const EMBEDDED_HEAD_BYTES: Int = 4 * IO_VALUES + 2 * EMBEDDED_BLOCK;
 
 /** Takes the words per utterance. Returns a MODEL_ error, or how many bytes more memory it needs: 0 once open. */
 export const CALL_OPEN: Int = 1;
@@ -57,7 +57,7 @@ export class Embedded {
 function bindMemory(embedded: Embedded, memory: Uint8Array, memoryBytes: Int, workAt: Int): void {
   const service = embedded.link.service;
   embedded.io = viewInt32(memory, 0, IO_VALUES);
-  embedded.block = viewInt16(memory, 4 * IO_VALUES, BLOCK_SAMPLES);
+  embedded.block = viewInt16(memory, 4 * IO_VALUES, EMBEDDED_BLOCK);
   service.workBytes = memoryBytes - workAt;
   service.work = viewBytes(memory, workAt, service.workBytes);
 }
@@ -77,7 +77,7 @@ export function bindEmbeddedLink(embedded: Embedded, memory: Uint8Array, memoryB
 /** Converts up to a block of the samples not yet taken, and returns how many. */
 function fillBlock(embedded: Embedded, data: Uint8Array, total: Int): Int {
   const from = embedded.taken;
-  const count = minimum(BLOCK_SAMPLES, total - from);
+  const count = minimum(EMBEDDED_BLOCK, total - from);
   const wide = embedded.format !== SAMPLES_UINT8;
   const signBit = embedded.format === SAMPLES_INT16 ? 0x8000 : 0;
   const block = embedded.block;

@@ -3,7 +3,7 @@
 #include "config.h"
 #include "lifter_link.h"
 
-#define BLOCK_SAMPLES 160
+#define MICROPHONE_SAMPLES 160
 
 // From the linker: the model, and the flash after it.
 extern const uint8_t model_start[], flash_end[];
@@ -54,9 +54,9 @@ static void listen_alone(const int16_t *samples, int32_t count) {
 // Returns whether there were any samples.
 static bool serve_microphone(void) {
   if (microphone_rate == 0) return false;
-  LIFTER_ALIGNED int16_t samples[BLOCK_SAMPLES];
+  LIFTER_ALIGNED int16_t samples[MICROPHONE_SAMPLES];
   bool overrun = false;
-  int32_t count = board_microphone_read(samples, BLOCK_SAMPLES, &overrun);
+  int32_t count = board_microphone_read(samples, MICROPHONE_SAMPLES, &overrun);
   if (overrun) noteMicrophoneOverrun(service);
   if (link.session != 0) {
     hearMicrophone(service, samples, count);

@@ -54,7 +54,8 @@ function openEngine(workBytes: number, linked: boolean): Engine {
 }
 
 function running(): Engine {
-  if (!engine || hostAttached) throw new Error(hostAttached ? "lifter: a host is attached" : "lifter: call start() first");
+  if (!engine || hostAttached)
+    throw new Error(hostAttached ? "lifter: a host is attached" : "lifter: call start() first");
   return engine;
 }
 

@@ -8,12 +8,14 @@ declare const require: Require;
 declare const WITH_LINK: boolean;
 
 export function open(memoryBytes: number, linked: boolean): Engine {
-  const model = require("Storage").read("lifter.model");
-  if (!model) throw new Error("lifter: lifter.model is missing. Deploy again");
+  const file = require("Storage").read("lifter.model");
+  if (!file) throw new Error("lifter: lifter.model is missing. Deploy again");
   // In a flat string, indexing takes constant time.
   const flat = E.toFlatString({ data: 0, count: memoryBytes });
   if (!flat) throw new Error("lifter: out of RAM. Train a smaller model with --max-bytes");
   const memory = new Uint8Array(E.toArrayBuffer(flat));
+  // External flash is far slower to read than a copy, if there is room for one.
+  const model = (!E.getAddressOf(file, true) && E.toFlatString(file)) || file;
   const embedded = new Embedded();
   embedded.link.service.resident = new Uint8Array(E.toArrayBuffer(model));
   embedded.link.service.residentBytes = model.length;

@@ -21,7 +21,9 @@ async function run(flags: Flags): Promise<void> {
     deploy(flags.port, model, { ...options, onProgress }),
   );
   for (const { name, bytes } of files) await print(`${name}\t${bytes}\n`);
-  note(`${board} now runs ${model.method} ${chip === "js" ? "as JavaScript, far slower than real time" : `on its ${chip}`}`);
+  note(
+    `${board} now runs ${model.method} ${chip === "js" ? "as JavaScript, far slower than real time" : `on its ${chip}`}`,
+  );
 }
 
 export function register(program: Command): void {

@@ -6,7 +6,8 @@ async function run(): Promise<void> {
   const { tsvLine } = await import("../../files/tables.js");
   const ports = await listPorts();
   for (const { path, description } of ports) await print(tsvLine([path, description]));
-  if (ports.length === 0) note("No serial ports. Plug a board in, with a cable that carries data, or use --device qemu.");
+  if (ports.length === 0)
+    note("No serial ports. Plug a board in, with a cable that carries data, or use --device qemu.");
 }
 
 export function register(program: Command): void {

@@ -22,7 +22,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     if (path === "-") inputs.push({ name: "standard input", samples: (await readAudio(path, audio)).samples });
     else inputs.push(...(await listRecordings(path, audio)).map((entry) => entry.path));
   }
-  if (paths.length > 0 && inputs.length === 0) throw new LifterError(paths[0], "it lists no audio", "Name a recording.");
+  if (paths.length > 0 && inputs.length === 0)
+    throw new LifterError(paths[0], "it lists no audio", "Name a recording.");
   const options = { ...audio, inputs: paths.length > 0 ? inputs : undefined };
   const { frames, words } = await withBoard(flags.device, { model, baud: flags.baud }, (board) =>
     withProgress("verifying", (onProgress) => verify(board, model, { ...options, onProgress })),

@@ -1,0 +1,79 @@
+// Real Espruino, which the project does not build: the Linux program named by ESPRUINO_BINARY, and the STM32F405RG
+// firmware named by ESPRUINO_FIRMWARE. docs/hardware-tests.md says what they must be.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { attachToQemu } from "../../host/board/open-board.js";
+import { startQemu } from "../../sim/qemu.js";
+import { scratchFolder } from "./cli.js";
+import { needPrograms } from "./needs.js";
+import { joinedPorts } from "./ports.js";
+
+/** Skips without the variable, in CI too. */
+function needVariable(context, name) {
+  if (process.env[name]) return;
+  console.log(`      skipping the tests that need real Espruino (set ${name})`);
+  context.skip();
+}
+
+export function needEspruinoBinary(context) {
+  needVariable(context, "ESPRUINO_BINARY");
+  needPrograms(context, "socat");
+}
+
+export function needEspruinoFirmware(context) {
+  needVariable(context, "ESPRUINO_FIRMWARE");
+  needPrograms(context, "qemu-system-arm", "arm-none-eabi-gcc");
+}
+
+/** Starts the Linux build with its console on a serial port. Its flash is a file in `folder`. */
+export async function startLinuxEspruino(folder = scratchFolder()) {
+  const { ports, stop: stopPorts } = await joinedPorts();
+  // Its standard input is no line for binary data: Ctrl-D ends the program.
+  const setUp = `Serial1.setup(115200,{path:"${ports[1]}"});Serial1.setConsole(true);USB.print("READ"+"Y")\n`;
+  const child = spawn(resolve(process.env.ESPRUINO_BINARY), { cwd: folder });
+  const ended = once(child, "close");
+  let output = "";
+  await new Promise((ready) => {
+    child.stdout.on("data", (text) => (output += text).includes("READY") && ready());
+    child.stdin.write(setUp);
+  });
+  const stop = async () => {
+    child.kill("SIGKILL");
+    await ended;
+    await stopPorts();
+  };
+  return { port: ports[0], folder, stop };
+}
+
+/** Espruino's Storage, holding `files`: each a length, a name of 28 bytes, and the content to a 4-byte boundary. */
+export function storageImage(files, size = 0x40000) {
+  const image = Buffer.alloc(size, 0xff);
+  let at = 0;
+  for (const [name, bytes] of files) {
+    image.fill(0, at, at + 32).writeUInt32LE(bytes.length, at);
+    image.write(name, at + 4);
+    image.set(bytes, at + 32);
+    at += 32 + ((bytes.length + 3) & ~3);
+  }
+  return image;
+}
+
+/** Readies the ARM firmware under QEMU, whose flash cannot be written, with `files` already in Storage. */
+export function readyArmEspruino(files, options = {}) {
+  return startQemu({
+    machine: "netduinoplus2",
+    firmware: readFileSync(process.env.ESPRUINO_FIRMWARE),
+    preload: [{ address: 0x080c0000, bytes: storageImage(files) }],
+    ...options,
+  });
+}
+
+export async function startArmEspruino(files, options) {
+  const qemu = await readyArmEspruino(files, options);
+  return { qemu, transport: await attachToQemu(qemu) };
+}
+
+/** The same line, for a client that closes what it is given. */
+export const borrowed = (transport) => ({ ...transport, close: async () => {} });
