@@ -126,14 +126,11 @@ function start(given?: Options): void {
   options = given = given || {};
   if (hostAttached) return;
   runMicrophone(0, feed);
-  let lacking = 0;
-  let opened: Engine | undefined;
-  do {
-    opened = undefined;
-    opened = openEngine(WORK_BYTES + lacking, false);
-    lacking = opened.call(core.CALL_OPEN, given.words || 0);
-    if (lacking < 0) throw new Error("lifter: lifter.model is damaged or is not the one deployed. Deploy again");
-  } while (lacking);
+  // A fixed count of several words needs more memory. The trial's own is free again before that is taken.
+  const count = given.words || 0;
+  const lacking = count > 1 ? Math.max(0, openEngine(WORK_BYTES, false).call(core.CALL_OPEN, count)) : 0;
+  const opened = openEngine(WORK_BYTES + lacking, false);
+  if (opened.call(core.CALL_OPEN, count)) throw new Error("lifter: lifter.model is damaged. Deploy again");
   opened.call(core.CALL_LISTEN, given.sensitivity === undefined ? DEFAULT_SENSITIVITY : given.sensitivity);
   if (given.state) {
     const state = stateOf(opened);
