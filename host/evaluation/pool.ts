@@ -1,6 +1,7 @@
-import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
 import { Worker } from "node:worker_threads";
 import { LifterError } from "../../device/errors.js";
+import { packagePath } from "../../device/package-root.js";
 import type { JOBS, Report } from "./jobs.js";
 import type { Reply } from "./worker.js";
 
@@ -12,8 +13,9 @@ function startWorker(): Worker {
   // The caller's own flags, such as --eval or --input-type, mean nothing to a worker.
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("worker.js", import.meta.url), { execArgv: [] });
   // Run from the sources, a thread has to load the TypeScript hooks for itself.
-  const [hooks, entry] = [createRequire(import.meta.url).resolve("tsx/esm/api"), new URL("worker.ts", import.meta.url)];
-  const script = `require(${JSON.stringify(hooks)}).register(); import(${JSON.stringify(entry)});`;
+  const entry = JSON.stringify(new URL("worker.ts", import.meta.url));
+  const hooks = JSON.stringify(pathToFileURL(packagePath("node_modules/tsx/dist/esm/api/index.mjs")));
+  const script = `import(${hooks}).then((tsx) => (tsx.register(), import(${entry})))`;
   return new Worker(script, { eval: true, execArgv: [] });
 }
 
