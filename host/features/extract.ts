@@ -57,8 +57,8 @@ async function* withLastFrame(
     last = chunk.at(-1) ?? last;
     yield chunk;
   }
-  if (length === 0) return;
-  const missing = length < windowLength ? windowLength - length : hop - ((length - windowLength) % hop);
+  if (length < windowLength) return;
+  const missing = hop - ((length - windowLength) % hop);
   // This decay is what pre-emphasis turns into zeros.
   yield Int16Array.from({ length: missing }, (_, i) => Math.round(last * preEmphasis ** (i + 1)));
 }

@@ -28,7 +28,9 @@ function csvRows(values: Float64Array): Uint8Array {
     for (let column = 0; column < CEPSTRA; column++, i++) {
       const scaled = (Math.abs(values[i]) * DECIMALS + 0.5) | 0;
       const whole = (scaled / DECIMALS) | 0;
-      if (values[i] < 0 && scaled > 0) bytes[at++] = MINUS;
+      // The sign is as good as random, so a branch on it would be slow.
+      bytes[at] = MINUS;
+      at += Number(values[i] <= -0.5 / DECIMALS);
       if (whole >= 100) at += bytes.write(String((whole / 10) | 0), at, "latin1");
       else if (whole >= 10) bytes[at++] = ZERO + ((whole / 10) | 0);
       bytes[at] = ZERO + (whole % 10);

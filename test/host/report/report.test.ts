@@ -59,8 +59,11 @@ describe("the report, in Chromium", () => {
           (total, text) => total + Number(text),
           0,
         );
-      const { words, substitutions } = errorRates(evaluation).findLast((rate) => rate.method === method);
-      assert.deepEqual([await sum("right"), await sum("wrong")], [words - substitutions, substitutions]);
+      const { words, substitutions, deletions } = errorRates(evaluation).findLast((rate) => rate.method === method);
+      assert.deepEqual(
+        [await sum("right"), await sum("wrong")],
+        [words - substitutions - deletions, substitutions + deletions],
+      );
     }
   });
 
