@@ -51,40 +51,62 @@ LIFTER_INLINE int32_t saturate16(int32_t value) {
   return result;
 }
 
-static inline int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
+typedef struct __attribute__((may_alias)) {
+  int32_t words[2];
+} lifter_two_words_t;
+
+/** Loads two words and steps past them. The compiler seldom finds this form itself. */
+#define LIFTER_LOAD_TWO(first, second, pointer)        \
+  __asm__("ldrd %0, %1, [%2], #8"                      \
+          : "=&r"(first), "=&r"(second), "+r"(pointer) \
+          : "m"(*(const lifter_two_words_t *)(const void *)(pointer)))
+
+LIFTER_INLINE int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
   const lifter_packed_t *aPairs = (const lifter_packed_t *)(const void *)(a + aAt);
   const lifter_packed_t *bPairs = (const lifter_packed_t *)(const void *)(b + bAt);
   int32_t sum = 0;
-  for (int32_t pairs = count >> 1; pairs > 0; pairs--) sum = lifter_smlad(*aPairs++, *bPairs++, sum);
-  return sum;
+  for (int32_t fours = count >> 2; fours > 0; fours--) {
+    int32_t a0, a1, b0, b1;
+    LIFTER_LOAD_TWO(a0, a1, aPairs);
+    LIFTER_LOAD_TWO(b0, b1, bPairs);
+    sum = lifter_smlad(a1, b1, lifter_smlad(a0, b0, sum));
+  }
+  return count & 2 ? lifter_smlad(*aPairs, *bPairs, sum) : sum;
 }
 
-LIFTER_INLINE int32_t lifter_addSquare(int32_t sum, int32_t product) {
-  int32_t z;
-  __asm__("ssat %0, #10, %1, asr #6" : "=r"(z) : "r"(product) : "cc");
-  return sum + z * z;
-}
+/** Four terms of scaledDistance: four scales in one word, against two pairs each of x and means. */
+#define LIFTER_FOUR_TERMS(scales)                                        \
+  "ldrd %[low], %[high], [%[x]], #8\n"                                   \
+  "ldrd %[a], %[b], [%[means]], #8\n"                                    \
+  "qsub16 %[low], %[low], %[a]\n"                                        \
+  "qsub16 %[high], %[high], %[b]\n"                                      \
+  "uxtb16 %[b], " scales "\n"                                            \
+  LIFTER_TERM("smulbb %[a], %[low], %[b]\n")                             \
+  LIFTER_TERM("smulbt %[a], %[high], %[b]\n")                            \
+  "uxtb16 %[b], " scales ", ror #8\n"                                    \
+  LIFTER_TERM("smultb %[a], %[low], %[b]\n")                             \
+  LIFTER_TERM("smultt %[a], %[high], %[b]\n")
+#define LIFTER_TERM(multiply) multiply "ssat %[a], #10, %[a], asr #6\n smlabb %[sum], %[a], %[a], %[sum]\n"
 
+// Half of all the recogniser's time is spent here.
 static inline int32_t scaledDistance(const int16_t *x, const int16_t *means, int32_t meansAt, const uint8_t *scales,
                                      int32_t scalesAt, int32_t count) {
-  const lifter_packed_t *xPairs = (const lifter_packed_t *)(const void *)x;
-  const lifter_packed_t *meanPairs = (const lifter_packed_t *)(const void *)(means + meansAt);
-  const lifter_packed_t *scaleFours = (const lifter_packed_t *)(const void *)(scales + scalesAt);
-  int32_t sum = 0;
-  for (int32_t fours = count >> 2; fours > 0; fours--) {
-    const int32_t packed = *scaleFours++;
-    int32_t even, odd;
-    __asm__("uxtb16 %0, %1" : "=r"(even) : "r"(packed));
-    __asm__("uxtb16 %0, %1, ror #8" : "=r"(odd) : "r"(packed));
-    const int32_t first = lifter_qsub16(xPairs[0], meanPairs[0]);
-    const int32_t second = lifter_qsub16(xPairs[1], meanPairs[1]);
-    sum = lifter_addSquare(sum, lifter_smulbb(first, even));
-    sum = lifter_addSquare(sum, lifter_smultb(first, odd));
-    sum = lifter_addSquare(sum, lifter_smulbt(second, even));
-    sum = lifter_addSquare(sum, lifter_smultt(second, odd));
-    xPairs += 2;
-    meanPairs += 2;
-  }
+  int32_t sum = 0, low, high, a, b, first, second;
+  means += meansAt;
+  scales += scalesAt;
+  __asm__("lsrs %[count], %[count], #3\n"
+          "bcc 1f\n"
+          "ldr %[first], [%[scales]], #4\n" LIFTER_FOUR_TERMS("%[first]")
+          "1: beq 3f\n"
+          "2: ldrd %[first], %[second], [%[scales]], #8\n" LIFTER_FOUR_TERMS("%[first]") LIFTER_FOUR_TERMS("%[second]")
+          "subs %[count], %[count], #1\n"
+          "bne 2b\n"
+          "3:"
+          : [sum] "+r"(sum), [x] "+r"(x), [means] "+r"(means), [scales] "+r"(scales), [count] "+r"(count),
+            [low] "=&r"(low), [high] "=&r"(high), [a] "=&r"(a), [b] "=&r"(b), [first] "=&r"(first),
+            [second] "=&r"(second)
+          :
+          : "cc", "memory");
   return sum;
 }
 

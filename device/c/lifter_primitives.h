@@ -31,7 +31,8 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #endif
 
 // How C that calls the core passes an array, and reads one of a record's. The checked build redefines both.
-#define LIFTER_ARRAY(bits, pointer, count) (pointer)
+// It drops const, because a record that serves both the model and its adapted copy in RAM cannot promise it.
+#define LIFTER_ARRAY(bits, pointer, count) ((void *)(uintptr_t)(pointer))
 #define LIFTER_POINTER(array) (array)
 
 // JavaScript's << and >>>.
@@ -39,7 +40,7 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #define SHIFT_UNSIGNED(value, count) ((int32_t)((uint32_t)(value) >> (count)))
 
 // Define LIFTER_PORTABLE to keep to plain C on a core with DSP instructions.
-#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_DSP) && !defined(LIFTER_PORTABLE)
+#if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FEATURE_DSP) && !defined(LIFTER_PORTABLE)
 #include "lifter_arm.h"
 #else
 
@@ -66,6 +67,8 @@ static inline int32_t leadingZeros(int32_t bits) {
 }
 
 LIFTER_INLINE int32_t saturate16(int32_t value) { return value > 32767 ? 32767 : value < -32768 ? -32768 : value; }
+
+#define LIFTER_LOAD_TWO(first, second, pointer) (first = *pointer++, second = *pointer++)
 
 LIFTER_INLINE uint64_t lifter_addSquare64(uint64_t sum, int32_t value) { return sum + (uint64_t)((int64_t)value * value); }
 
@@ -103,9 +106,12 @@ LIFTER_INLINE int32_t lifter_narrow(uint64_t wide, int32_t shift) {
 
 LIFTER_INLINE int32_t powerMoments(const int32_t *bins, int32_t from, int32_t to, int32_t *moments) {
   uint64_t total = 0, moment = 0;
-  for (const int32_t *bin = bins + 2 * from, *end = bins + 2 * to; bin < end; bin += 2) {
+  const int32_t *bin = bins + 2 * from;
+  for (int32_t left = to - from; left > 0; left--) {
+    int32_t real, imaginary;
+    LIFTER_LOAD_TWO(real, imaginary, bin);
     moment += total;
-    total = lifter_addSquare64(lifter_addSquare64(total, bin[0]), bin[1]);
+    total = lifter_addSquare64(lifter_addSquare64(total, real), imaginary);
   }
   const int32_t shift = 32 - leadingZeros((int32_t)((total | moment) >> 29));
   moments[0] = lifter_narrow(total, shift);

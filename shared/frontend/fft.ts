@@ -87,11 +87,11 @@ export function windowPass(
   for (; at < length - 3 * quarter; at += 2) {
     const real = mul32xLow(samples[at + 3 * quarter], window[2 * at + 3]);
     const imaginary = mul32xHigh(samples[at + 3 * quarter + 1], window[2 * at + 3]);
-    firstButterfly(data, 8 * order[butterfly], samples, at, quarter, window, shift, real, imaginary);
+    firstButterfly(data, order[butterfly] << 3, samples, at, quarter, window, shift, real, imaginary);
     butterfly++;
   }
   for (; at < quarter; at += 2) {
-    firstButterfly(data, 8 * order[butterfly], samples, at, quarter, window, shift, 0, 0);
+    firstButterfly(data, order[butterfly] << 3, samples, at, quarter, window, shift, 0, 0);
     butterfly++;
   }
 }

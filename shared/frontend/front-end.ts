@@ -1,6 +1,6 @@
 // Samples in, log mel powers out; and the DCT that makes cepstra of them, apart, because spectral methods act between.
 import { type Arena, takeInt16, takeInt32 } from "../arena.js";
-import type { Int, LogPower } from "../arithmetic/formats.js";
+import type { Int, LogPower, Q15 } from "../arithmetic/formats.js";
 import { maximum, roundShift } from "../arithmetic/integers.js";
 import { LN2_Q15, logQ15 } from "../arithmetic/logarithms.js";
 import {
@@ -64,7 +64,8 @@ export class FrontEnd {
   dct: Int16Array = NO_INT16;
   framer: Framer = new Framer();
   spectrum: Int32Array = NO_INT32;
-  moments: Int32Array = NO_INT32;
+  /** Two words of scratch; then for each band, half its power shifted right, and that shift. */
+  bandPowers: Int32Array = NO_INT32;
   /** The last frame's LogPower per band. */
   logMel: Int16Array = NO_INT16;
 }
@@ -97,7 +98,7 @@ export function bindFrontEnd(frontEnd: FrontEnd, model: ModelReader, arena: Aren
   frontEnd.melGains = sectionInt16(model, SECTION_MEL_GAINS, frontEnd.bands);
   frontEnd.dct = sectionInt16(model, SECTION_DCT, CEPSTRA * frontEnd.bandStride);
   frontEnd.spectrum = takeInt32(arena, size);
-  frontEnd.moments = takeInt32(arena, 2);
+  frontEnd.bandPowers = takeInt32(arena, 2 * frontEnd.bands + 2);
   frontEnd.logMel = takeInt16(arena, frontEnd.bandStride);
   if (!model.broken) checkFrontEndTables(frontEnd, model, size);
 }
@@ -116,31 +117,38 @@ function blockShift(frontEnd: FrontEnd): Int {
 /**
  * Sums the power under each filter. Between two centres one filter falls as the next rises, both in straight lines,
  * so the stretch's total power and its first moment give both shares, and no bin is multiplied by a weight.
- * @param fractionBits of the spectrum's amplitudes
  */
-function filterSpectrum(frontEnd: FrontEnd, fractionBits: Int): void {
+function filterSpectrum(frontEnd: FrontEnd): void {
   const edges = frontEnd.melEdges;
   const slopes = frontEnd.melSlopes;
-  const moments = frontEnd.moments;
+  const spectrum = frontEnd.spectrum;
+  const powers = frontEnd.bandPowers;
+  const bands = frontEnd.bands;
   let rising = 0;
   let risingShift = 0;
-  for (let stretch = 0; stretch <= frontEnd.bands; stretch++) {
-    const shift = powerMoments(frontEnd.spectrum, edges[stretch], edges[stretch + 1], moments);
-    // Both shares are halved.
-    const total = moments[0];
-    const falling = mulHigh(total, slopes[2 * stretch]) + mulHigh(moments[1], slopes[2 * stretch + 1]);
-    if (stretch > 0) {
-      const common = maximum(shift, risingShift);
-      const power = (rising >> (common - risingShift)) + (falling >> (common - shift));
-      let log: LogPower = frontEnd.logFloor;
-      if (power > 0) {
-        const unweighted = roundShift(logQ15(power) + (common + 1 - 2 * fractionBits) * LN2_Q15, 6);
-        log = maximum(log, unweighted + frontEnd.melGains[stretch - 1]);
-      }
-      frontEnd.logMel[stretch - 1] = log;
-    }
+  for (let stretch = 0; stretch <= bands; stretch++) {
+    const shift = powerMoments(spectrum, edges[stretch], edges[stretch + 1], powers);
+    const total = powers[0];
+    const falling = mulHigh(total, slopes[2 * stretch]) + mulHigh(powers[1], slopes[2 * stretch + 1]);
+    const common = maximum(shift, risingShift);
+    powers[2 * stretch] = (rising >> (common - risingShift)) + (falling >> (common - shift));
+    powers[2 * stretch + 1] = common;
     rising = (total >> 1) - falling;
     risingShift = shift;
+  }
+}
+
+/** @param fractionBits of the spectrum's amplitudes */
+function takeLogs(frontEnd: FrontEnd, fractionBits: Int): void {
+  const powers = frontEnd.bandPowers;
+  const floor = frontEnd.logFloor;
+  // With half a step of the result, for rounding.
+  const offset: Q15 = (1 - 2 * fractionBits) * LN2_Q15 + 32;
+  for (let band = 0; band < frontEnd.bands; band++) {
+    const power = powers[2 * band + 2];
+    let log: LogPower = floor;
+    if (power > 0) log = ((logQ15(power) + powers[2 * band + 3] * LN2_Q15 + offset) >> 6) + frontEnd.melGains[band];
+    frontEnd.logMel[band] = maximum(log, floor);
   }
 }
 
@@ -151,7 +159,8 @@ export function analyseFrame(frontEnd: FrontEnd): void {
   const shift = blockShift(frontEnd);
   windowPass(frontEnd.spectrum, size, framer.frame, framer.windowLength, frontEnd.window, frontEnd.order, shift);
   realFft(frontEnd.spectrum, size, frontEnd.twiddles);
-  filterSpectrum(frontEnd, SAMPLE_SHIFT - shift - fftLoss(frontEnd.fftBits));
+  filterSpectrum(frontEnd);
+  takeLogs(frontEnd, SAMPLE_SHIFT - shift - fftLoss(frontEnd.fftBits));
   advanceFramer(framer);
 }
 
