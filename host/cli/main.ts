@@ -23,6 +23,7 @@ const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   record: () => import("./commands/record.js"),
   verify: () => import("./commands/verify.js"),
   ports: () => import("./commands/ports.js"),
+  bench: () => import("./commands/bench.js"),
 };
 
 function report(thrown: unknown): void {
