@@ -1,6 +1,7 @@
 // PocketSphinx's word error on AN4 with sphinx_fe's features and with ours, and how far apart those are.
 //   npx tsx test/benchmarks/pocketsphinx.ts MANIFEST [METHOD...]
-// The grammar is a loop of AN4's words. "sphinx_fe" and "sphinx_fe+remove_noise" may be named as methods.
+// The language model is a bigram of AN4's training transcripts.
+// "sphinx_fe" and "sphinx_fe+remove_noise" may be named as methods.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
@@ -15,10 +16,32 @@ const entries = await readDataset(manifest);
 const ids = entries.map(({ path }) => parse(path).name);
 const run = (program, ...args) => execFileSync(program, args.flat(), { stdio: "ignore" });
 
+/** A bigram with absolute discounting, interpolated with the unigram, in ARPA's format. */
+function bigramModel(transcripts) {
+  const DISCOUNT = 0.7;
+  const sentences = transcripts.map((words) => ["<s>", ...words.map((word) => word.toUpperCase()), "</s>"]);
+  const tokens = sentences.flat();
+  const words = [...new Set(tokens)].sort();
+  const share = new Map(words.map((word) => [word, tokens.filter((token) => token === word).length / tokens.length]));
+  const [unigrams, bigrams] = [[], []];
+  for (const word of words) {
+    const followers = sentences.flatMap((sentence) => sentence.filter((_, at) => sentence[at - 1] === word));
+    const kinds = [...new Set(followers)].sort();
+    const backOff = (DISCOUNT * kinds.length) / followers.length || 1;
+    unigrams.push(`${Math.log10(share.get(word))} ${word} ${Math.log10(backOff)}`);
+    for (const next of kinds) {
+      const seen = (followers.filter((follower) => follower === next).length - DISCOUNT) / followers.length;
+      bigrams.push(`${Math.log10(seen + backOff * share.get(next))} ${word} ${next}`);
+    }
+  }
+  const counts = ["\\data\\", `ngram 1=${unigrams.length}`, `ngram 2=${bigrams.length}`];
+  return [...counts, "", "\\1-grams:", ...unigrams, "", "\\2-grams:", ...bigrams, "", "\\end\\", ""].join("\n");
+}
+
 const work = scratchFolder();
 const lexicon = corpusPath("an4/lexicon.dic");
-const vocabulary = readFileSync(lexicon, "utf8").match(/^[A-Z']+(?=\s)/gm);
-writeFileSync(join(work, "grammar"), `#JSGF V1.0;\ngrammar an4;\npublic <words> = (${vocabulary.join(" | ")})+;\n`);
+const training = await readDataset(corpusPath("an4/train.tsv"));
+writeFileSync(join(work, "bigram.lm"), bigramModel(training.map(({ words }) => words)));
 writeFileSync(join(work, "ids"), `${ids.join("\n")}\n`);
 
 /** Returns a folder with a feature file for each recording. */
@@ -39,7 +62,7 @@ function extract(method, lifterLength) {
 
 async function wordError(folder) {
   const [output, heard] = [join(folder, "hyp"), join(folder, "heard.tsv")];
-  const models = ["-hmm", ACOUSTIC_MODEL, "-dict", lexicon, "-jsgf", join(work, "grammar"), "-bestpath", "no"];
+  const models = ["-hmm", ACOUSTIC_MODEL, "-dict", lexicon, "-lm", join(work, "bigram.lm")];
   run("pocketsphinx_batch", models, "-ctl", join(work, "ids"), "-cepdir", folder, "-hyp", output);
   writeFileSync(heard, readFileSync(output, "utf8").replace(/^(.*)\((\S+) -?\d+\)$/gm, "$2.wav\t$1"));
   return errorRates(await evaluate(manifest, { hypotheses: [heard] })).at(-1);

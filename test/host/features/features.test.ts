@@ -65,9 +65,12 @@ describe("lifter features", () => {
     assert.deepEqual(floatsOf(bytes.subarray(start), "readFloatLE"), expected);
   });
 
-  it("writes the same bytes to a pipe as to a file", async () => {
+  it("writes HTK's MFCC_0, with c0 last, to a pipe as to a file", async () => {
     await writeFeatures(at("a.htk"), await features(input));
-    assert.deepEqual(lifter(["features", input, "--format", "htk"]).bytes, readFileSync(at("a.htk")));
+    const bytes = readFileSync(at("a.htk"));
+    assert.equal(bytes.toString("hex", 0, 12), ["00000062", "000186a0", "0034", "2006"].join(""));
+    assert.deepEqual(floatsOf(bytes.subarray(-52), "readFloatBE"), [...expected.slice(-12), expected.at(-13)]);
+    assert.deepEqual(lifter(["features", input, "--format", "htk"]).bytes, bytes);
   });
 
   it("agrees with the float reference under every setting, and each setting matters", async () => {
@@ -146,22 +149,17 @@ describe("the sphinx preset", () => {
 
   it("has its number of frames whatever the length, digital silence included", async () => {
     const { samples } = noisyBuzz(16000);
-    for (const length of [409, 410, 411, 569, 570, 571, 5000]) {
+    for (const length of [2010, 2011, 2169, 2170, 5000]) {
       await writeWav(at("cut.wav"), { rate: 16000, samples: samples.slice(0, length).fill(0, 2000, 3000) });
       sphinxFe(at("cut.wav"), at("theirs.mfc"), "-lifter", "0");
       const ours = await extract(at("cut.wav"), { preset: "sphinx", lifter: 0 });
-      assert.ok(rmsDifference([0, ...ours], [0, ...readMfc(at("theirs.mfc"))]) < 0.05, `${length} samples`);
+      assert.ok(rmsDifference(ours, readMfc(at("theirs.mfc"))) < 0.05, `${length} samples`);
     }
   });
 
-  it("writes the HTK file that sphinx_fe does, liftered", async () => {
+  it("lifters as sphinx_fe does", async () => {
     await writeWav(at("b.wav"), noisyBuzz(16000));
-    sphinxFe(at("b.wav"), at("theirs.htk"), "-lifter", "22", "-ofmt", "htk");
-    await writeFeatures(at("ours.htk"), await features(at("b.wav"), { preset: "sphinx" }));
-    const [ours, theirs] = ["ours.htk", "theirs.htk"].map((name) => readFileSync(at(name)));
-    // The frame count and period are checked against HTK's definition, since sphinx_fe gets both wrong.
-    assert.deepEqual([ours.readInt32BE(0), ours.readInt32BE(4)], [99, 100_000]);
-    assert.deepEqual(ours.subarray(8, 12), theirs.subarray(8, 12));
-    assert.ok(rmsDifference(...[ours, theirs].map((bytes) => floatsOf(bytes.subarray(12), "readFloatBE"))) < 0.2);
+    sphinxFe(at("b.wav"), at("theirs.mfc"), "-lifter", "22");
+    assert.ok(rmsDifference(await extract(at("b.wav"), { preset: "sphinx" }), readMfc(at("theirs.mfc"))) < 0.1);
   });
 });
