@@ -7,6 +7,7 @@ import { type Chip, espruinoFiles } from "../../device/espruino/files.js";
 import { checkOutputs, writeFileAtomic } from "../files/atomic.js";
 import type { Model } from "../model/model.js";
 import { Simulator } from "../simulator.js";
+import { cLibraryFiles } from "./c-library.js";
 
 export type Target = "c" | "cortex-m" | "espruino";
 
@@ -51,6 +52,7 @@ export async function filesForEspruino(
 }
 
 async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
+  if (target === "c") return cLibraryFiles(model, options);
   if (target === "espruino") return Object.fromEntries((await filesForEspruino(model, options)).files);
   if (target !== "cortex-m") throw new LifterError(target, "no such target", "Choose c, cortex-m or espruino.");
   return firmwareSources({

@@ -43,6 +43,8 @@ export function defaultFrontEnd(rate: number): FrontEndSettings {
   };
 }
 
+const LEAST_FILTER_WEIGHT: number = 0.01;
+
 const toMel = (hz: number): number => 2595 * Math.log10(1 + hz / 700);
 const fromMel = (mel: number): number => 700 * (10 ** (mel / 2595) - 1);
 const fftBitsOf = (settings: FrontEndSettings): number => Math.max(6, Math.ceil(Math.log2(settings.windowLength)));
@@ -99,13 +101,23 @@ function slopeTable(cornerBins: number[], edges: number[]): Int32Array {
   return Int32Array.from(slopes, (weight) => Math.min(2 ** 31 - 1, Math.round(weight * 2 ** 31)));
 }
 
+/** The sum of a filter's weights. Between coarse bins, it may catch next to nothing. */
+function filterWeight(cornerBins: number[], edges: number[], band: number): number {
+  const [left, centre, right] = cornerBins.slice(band);
+  let sum = 0;
+  for (let bin = edges[band]; bin < edges[band + 2]; bin++) {
+    sum += bin < edges[band + 1] ? (bin - left) / (centre - left) : (right - bin) / (right - centre);
+  }
+  return sum;
+}
+
 export function frontEndSections(settings: FrontEndSettings): Sections {
   const size = 2 ** fftBitsOf(settings);
   const { filters } = settings;
   const corners = filterCorners(settings);
   const cornerBins = corners.map((hz) => (hz * size) / settings.rate);
   const edges = cornerBins.map((bin) => Math.min(size / 2, Math.max(1, Math.ceil(bin - 1e-9))));
-  if (edges.some((edge, i) => i >= 2 && edge === edges[i - 2])) {
+  if (corners.slice(2).some((_, band) => filterWeight(cornerBins, edges, band) < LEAST_FILTER_WEIGHT)) {
     throw new LifterError("filters", "a filter is narrower than an FFT bin", "Use fewer filters or a longer window.");
   }
   if (edges.some((edge, i) => i >= 1 && edge - edges[i - 1] > layout.MAX_STRETCH)) {
