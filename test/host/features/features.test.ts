@@ -149,7 +149,7 @@ describe("the sphinx preset", () => {
 
   it("has its number of frames whatever the length, digital silence included", async () => {
     const { samples } = noisyBuzz(16000);
-    for (const length of [2010, 2011, 2169, 2170, 5000]) {
+    for (const length of [2169, 2170, 2171, 4090, 4250, 5000]) {
       await writeWav(at("cut.wav"), { rate: 16000, samples: samples.slice(0, length).fill(0, 2000, 3000) });
       sphinxFe(at("cut.wav"), at("theirs.mfc"), "-lifter", "0");
       const ours = await extract(at("cut.wav"), { preset: "sphinx", lifter: 0 });
