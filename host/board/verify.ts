@@ -103,9 +103,9 @@ async function compare(
     count(await onBoth("words", (board) => board.push(samples.subarray(at, at + CHUNK_SAMPLES))));
   }
   count(await onBoth("words", (board) => board.finish()));
-  await onBoth("counters", (board) => board.counters());
+  const counters = await onBoth("counters", (board) => board.counters());
   const environment = await onBoth("saved state", (board) => board.environment());
-  return { frames, words, environment };
+  return { frames: counters.frames, words, environment };
 }
 
 /** Proves that `board` computes what the simulator does with `model`, or throws a MismatchError. */

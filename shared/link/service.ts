@@ -76,7 +76,8 @@ export function stopService(service: Service): void {
 /** Points the recogniser at the service's arrays. */
 export function rebindService(service: Service): void {
   if (service.mode < SERVICE_READY) return;
-  bindRecognizer(service.recognizer, service.usesUpload ? service.upload : service.resident, service.work);
+  if (service.usesUpload) bindRecognizer(service.recognizer, service.upload, service.work);
+  else bindRecognizer(service.recognizer, service.resident, service.work);
 }
 
 function beginUpload(service: Service, request: PackCursor, reply: PackCursor): Int {

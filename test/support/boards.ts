@@ -29,3 +29,14 @@ export async function collect(items) {
   for await (const item of items) all.push(item);
   return all;
 }
+
+/** Deadlines for an emulator on a busy machine. */
+export const PATIENT = { handshakeMs: 30_000, silenceMs: 30_000 };
+
+/** The same line, for a client that closes what it is given. */
+export const borrowed = (line) => ({
+  name: line.name,
+  write: (bytes) => line.write(bytes),
+  listen: (listener) => line.listen(listener),
+  close: async () => {},
+});

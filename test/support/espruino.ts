@@ -74,6 +74,3 @@ export async function startArmEspruino(files, options) {
   const qemu = await readyArmEspruino(files, options);
   return { qemu, transport: await attachToQemu(qemu) };
 }
-
-/** The same line, for a client that closes what it is given. */
-export const borrowed = (transport) => ({ ...transport, close: async () => {} });
