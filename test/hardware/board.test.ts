@@ -66,10 +66,13 @@ for (const device of named ? [named] : ["virtual", "qemu"]) {
     it("refuses samples after the end of an input, and then works again", async () => {
       await rig.board.finish();
       await assert.rejects(rig.board.push(new Int16Array(10)), /call reset\(\)|Reset/);
-      assert.deepEqual(await rig.hear(clip(1)), await simulated(async (board) => {
-        const { utterances } = await transcript(board, rig.model, clip(1), {});
-        return utterances.flatMap(({ words }) => words.map(({ word }) => word));
-      }));
+      assert.deepEqual(
+        await rig.hear(clip(1)),
+        await simulated(async (board) => {
+          const { utterances } = await transcript(board, rig.model, clip(1), {});
+          return utterances.flatMap(({ words }) => words.map(({ word }) => word));
+        }),
+      );
     });
 
     describe("with a microphone", () => {

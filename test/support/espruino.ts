@@ -6,6 +6,7 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { attachToQemu } from "../../host/board/open-board.js";
 import { startQemu } from "../../sim/qemu.js";
+import { bytesOf } from "./audio.js";
 import { scratchFolder } from "./cli.js";
 import { needPrograms } from "./needs.js";
 import { joinedPorts } from "./ports.js";
@@ -74,3 +75,36 @@ export async function startArmEspruino(files, options) {
   const qemu = await readyArmEspruino(files, options);
   return { qemu, transport: await attachToQemu(qemu) };
 }
+
+/** Samples as a converter gives them, in files small enough for Espruino's arrays. */
+export function audioFiles(samples) {
+  const unsigned = Uint16Array.from(samples, (sample) => sample + 32768);
+  return Array.from({ length: Math.ceil(samples.length / 20000) }, (_, index) => [
+    `audio${index}`,
+    bytesOf(unsigned.subarray(20000 * index, 20000 * (index + 1))),
+  ]);
+}
+
+/** A module that gives a real Waveform those files in place of its pin. `play` calls `between` before each buffer. */
+export const PLAY = `
+  var wave;
+  Waveform.prototype.startInput = function () { wave = this; };
+  Waveform.prototype.stop = function () { wave = undefined; };
+  exports.play = function (done, between) {
+    var index = 0, at = 0, audio, count = wave.buffer.length;
+    function next() {
+      if (!audio || at >= audio.length) {
+        var file = require("Storage").read("audio" + index++);
+        if (!file) return done();
+        audio = E.toArrayBuffer(file);
+        at = 0;
+      }
+      if (between) between();
+      wave.emit("buffer", new Uint16Array(audio, at, count));
+      at += 2 * count;
+      exports.emit("next");
+    }
+    exports.removeAllListeners("next");
+    exports.on("next", next);
+    next();
+  };`.replace(/\n */g, "");

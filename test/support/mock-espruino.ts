@@ -43,7 +43,8 @@ export class MockEspruino {
     this.serial = emitter({ write: (bytes) => this.listener?.data(Uint8Array.from(bytes)) });
     this.context = createContext(this.globals());
     this.run(REMOVE_MISSING);
-    for (const boot of [".boot0", ".boot1", ".boot2", ".boot3"]) if (this.files.has(boot)) this.run(text(this.files.get(boot)));
+    for (const boot of [".boot0", ".boot1", ".boot2", ".boot3"])
+      if (this.files.has(boot)) this.run(text(this.files.get(boot)));
   }
 
   run(code) {
@@ -122,8 +123,15 @@ export class MockEspruino {
       getTime: () => this.seconds,
       load: () => this.reboot(),
       peek32: (address) => (address === 0xe000ed00 && this.cpuid) || this.run("throw new Error('bus fault')"),
-      print: (...parts) => (this.printed.push(parts.join(" ")), this.serial.write(Buffer.from(`${parts.join(" ")}\r\n`))),
-      process: { env: { BOARD: "MOCK" }, version: "2v29", memory: () => ({ ...memory, ...(this.cpuid && { flash_start: 0 }) }) },
+      print: (...parts) => (
+        this.printed.push(parts.join(" ")),
+        this.serial.write(Buffer.from(`${parts.join(" ")}\r\n`))
+      ),
+      process: {
+        env: { BOARD: "MOCK" },
+        version: "2v29",
+        memory: () => ({ ...memory, ...(this.cpuid && { flash_start: 0 }) }),
+      },
       require: (name) => this.require(name),
       setTimeout: (action, ms) => {
         const timer = { action, at: this.seconds + ms / 1000 };

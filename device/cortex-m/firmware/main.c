@@ -80,7 +80,7 @@ static bool serve_host(void) {
 
 int main(void) {
   link.credit = BOARD_SERIAL_BUFFER_BYTES;
-  service->resident = model_start;
+  service->resident = (uint8_t *)model_start;  // Only ever read.
   service->residentBytes = (int32_t)((uintptr_t)flash_end - (uintptr_t)model_start);
   service->upload = upload;
   service->uploadCapacity = LIFTER_UPLOAD_BYTES;

@@ -20,7 +20,7 @@ __attribute__((section(".entry"), used)) int32_t lifter_call(Context *context, c
   // E.defrag() moves the memory, and Storage.compact() the model.
   if (context->boundAt != context || service->resident != model) {
     context->boundAt = context;
-    service->resident = model;
+    service->resident = (uint8_t *)model;  // Only ever read.
     service->residentBytes = context->modelBytes;
     if (LIFTER_LINK && context->linked) {
       bindEmbeddedLink(embedded, (uint8_t *)(context + 1), context->memoryBytes);

@@ -55,13 +55,18 @@ describe("the Cortex-M firmware, emulated", () => {
     assert.match(exportIt().stderr, /board\.c: kept as it was/);
     assert.match(readFileSync(join(folder, "board.c"), "utf8"), /my port/);
     // Any warning would be on standard error, which sh turns into a failure here.
-    mustRun("sh", ["-c", 'errors=$(make 2>&1 >/dev/null) && [ -z "$errors" ] || { echo "$errors" >&2; exit 1; }'], { cwd: folder });
+    mustRun("sh", ["-c", 'errors=$(make 2>&1 >/dev/null) && [ -z "$errors" ] || { echo "$errors" >&2; exit 1; }'], {
+      cwd: folder,
+    });
 
     const tape = Buffer.concat([bytesOf(Int32Array.of(speech.length)), bytesOf(speech)]);
     const firmware = readFileSync(join(folder, "firmware.bin"));
     const preload = [{ address: 0x21000000, bytes: tape }];
     transport = await attachToQemu(await startQemu({ machine: "mps2-an386", firmware, preload }));
-    const words = new Simulator(digits, CREDULOUS).push(speech)[0].words.map(({ word }) => `${word}\r\n`).join("");
+    const words = new Simulator(digits, CREDULOUS)
+      .push(speech)[0]
+      .words.map(({ word }) => `${word}\r\n`)
+      .join("");
     const hearsAlone = () =>
       new Promise((resolve) => {
         let text = "";

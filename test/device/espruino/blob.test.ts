@@ -14,7 +14,11 @@ function buildHarness(workBytes) {
   const sources = firmwareSources({ model: new Uint8Array(), stages: 0, workBytes, uploadBytes: 0 });
   const flags = `-mcpu=cortex-m4 -mthumb -O1 -ffreestanding -nostdlib -T firmware.ld -DWORK_BYTES=${workBytes}`;
   const command = ["gcc", ...flags.split(" "), "startup.c", "board.c", "main.c", "-o", "harness.elf"];
-  return buildForArm({ ...sources, "main.c": readFileSync(new URL("moving-blob.c", import.meta.url)) }, [command], "harness.elf");
+  return buildForArm(
+    { ...sources, "main.c": readFileSync(new URL("moving-blob.c", import.meta.url)) },
+    [command],
+    "harness.elf",
+  );
 }
 
 describe("Espruino's native blob, emulated", () => {

@@ -27,7 +27,8 @@ function unsupported(program) {
   const declaredAt = new Map(source.statements.filter(ts.isFunctionDeclaration).map((one) => [one.name.text, one.pos]));
   const found = [];
   const visit = (node, inFunction) => {
-    const storesElement = (one) => one.operatorToken?.kind === Kind.EqualsToken && ts.isElementAccessExpression(one.left);
+    const storesElement = (one) =>
+      one.operatorToken?.kind === Kind.EqualsToken && ts.isElementAccessExpression(one.left);
     const isBad =
       MISSING_SYNTAX.includes(node.kind) ||
       (ts.isParameter(node) && node.initializer) ||
@@ -56,7 +57,9 @@ describe("Lifter as JavaScript for Espruino", () => {
   function boardWith(program) {
     const board = new MockEspruino();
     board.files = new Map(files);
-    board.run(`var lifter = require("lifter"), heard = []; lifter.on("word", (event) => heard.push(event)); ${program}`);
+    board.run(
+      `var lifter = require("lifter"), heard = []; lifter.on("word", (event) => heard.push(event)); ${program}`,
+    );
     return board;
   }
   const heardBy = (board) => JSON.parse(board.run("JSON.stringify(heard)"));
@@ -66,13 +69,17 @@ describe("Lifter as JavaScript for Espruino", () => {
     const waveform = board.waveforms.at(-1);
     for (let at = 0; at < samples.length && waveform.running; at += waveform.samples) {
       board.wait(period);
-      waveform.emit("buffer", Uint16Array.from(samples.subarray(at, at + waveform.samples), (value) => value + 32768));
+      waveform.emit(
+        "buffer",
+        Uint16Array.from(samples.subarray(at, at + waveform.samples), (value) => value + 32768),
+      );
     }
   }
 
   it("uses no syntax that Espruino lacks, and no hoisting, with any method", async () => {
     assert.equal(unsupported("f(); function f(a = 1) { let [b] = a; b = a[0] = 1; do b++; while (b); }").length, 5);
-    for (const program of [String(files.get("lifter")), await bundleCore(-1, true)]) assert.deepEqual(unsupported(program), []);
+    for (const program of [String(files.get("lifter")), await bundleCore(-1, true)])
+      assert.deepEqual(unsupported(program), []);
   });
 
   it("holds only the stages that it is asked for", async () => {
@@ -81,7 +88,8 @@ describe("Lifter as JavaScript for Espruino", () => {
   });
 
   it("has exact stand-ins for Math.imul and Math.clz32", () => {
-    const agree = (a, b, shift) => lifterImul(a, b) === Math.imul(a, b) && lifterClz32(a >> shift) === Math.clz32(a >> shift);
+    const agree = (a, b, shift) =>
+      lifterImul(a, b) === Math.imul(a, b) && lifterClz32(a >> shift) === Math.clz32(a >> shift);
     fc.assert(fc.property(fc.integer(), fc.integer(), fc.nat(31), agree), { seed: 3, numRuns: 5000 });
   });
 
@@ -100,7 +108,12 @@ describe("Lifter as JavaScript for Espruino", () => {
 
   it("gives the console back when the host vanishes", async () => {
     const board = boardWith("");
-    const linked = await openBoard({ name: "cut", listen: (l) => board.listen(l), write: (b) => board.write(b), close() {} });
+    const linked = await openBoard({
+      name: "cut",
+      listen: (l) => board.listen(l),
+      write: (b) => board.write(b),
+      close() {},
+    });
     board.wait(9);
     assert.equal(board.console, null);
     board.wait(2);
@@ -126,16 +139,21 @@ describe("Lifter as JavaScript for Espruino", () => {
 
   it("takes the user's samples as signed, unsigned or 8-bit, in any chunks", () => {
     const coarse = clip.map((value) => value & ~255);
-    const heard = ["new Int16Array(s)", "new Uint16Array(s.map(v => v + 32768))", "new Uint8Array(s.map(v => v / 256 + 128))", "s"].map(
-      (convert, index) => {
-        const board = boardWith("lifter.start({ pin: null, sensitivity: 100 })");
-        const size = [1000, 33, 80, 401][index];
-        board.context.all = [...coarse];
-        board.run(`for (let i = 0; i < all.length; i += ${size}) { let s = all.slice(i, i + ${size}); lifter.push(${convert}); }`);
-        board.run("lifter.stop()");
-        return heardBy(board);
-      },
-    );
+    const heard = [
+      "new Int16Array(s)",
+      "new Uint16Array(s.map(v => v + 32768))",
+      "new Uint8Array(s.map(v => v / 256 + 128))",
+      "s",
+    ].map((convert, index) => {
+      const board = boardWith("lifter.start({ pin: null, sensitivity: 100 })");
+      const size = [1000, 33, 80, 401][index];
+      board.context.all = [...coarse];
+      board.run(
+        `for (let i = 0; i < all.length; i += ${size}) { let s = all.slice(i, i + ${size}); lifter.push(${convert}); }`,
+      );
+      board.run("lifter.stop()");
+      return heardBy(board);
+    });
     const simulator = new Simulator(digits, CREDULOUS);
     const words = [...simulator.push(coarse), ...simulator.finish()].flatMap((utterance) => utterance.words);
     assert.deepEqual(heard, [words, words, words, words]);
@@ -167,14 +185,17 @@ describe("Lifter as JavaScript for Espruino", () => {
     const words = digits.words.map((_, index) => `");throw 1;//\\\n${index}é語`);
     const board = new MockEspruino();
     board.files = (await filesForEspruino({ ...digits, words }, { chip: "js", pin: "A0" })).files;
-    board.run('var heard = []; require("lifter").on("word", (e) => heard.push(e.word)); require("lifter").start({ sensitivity: 100 })');
+    board.run(
+      'var heard = []; require("lifter").on("word", (e) => heard.push(e.word)); require("lifter").start({ sensitivity: 100 })',
+    );
     play(board, speech);
     assert.equal(Buffer.from(heardBy(board)[0], "latin1").toString(), words[digits.words.indexOf(expected[0].word)]);
     await assert.rejects(filesForEspruino(digits, { chip: "js", pin: "A0);load(" }), /not a pin's name/);
   });
 
   describe("deploy", () => {
-    const app = 'require("lifter").on("word", (event) => print("heard", event.word)); require("lifter").start({ sensitivity: 100 })';
+    const app =
+      'require("lifter").on("word", (event) => print("heard", event.word)); require("lifter").start({ sensitivity: 100 })';
     const size = (some) => [...some.values()].reduce((sum, bytes) => sum + bytes.length, 0);
 
     it("leaves other files alone, and runs the app after a reboot with no host", async () => {
@@ -183,7 +204,10 @@ describe("Lifter as JavaScript for Espruino", () => {
       board.files = new Map([...others, ["lifter.bin", Buffer.from("stale")]]);
       const { chip, link } = await deploy(board, digits, { app, pin: "A0" });
       assert.deepEqual([chip, link], ["js", true]);
-      const wanted = [...others, ...files, [".boot2", `//lifter\n${app}`]].map(([name, bytes]) => [name, Buffer.from(bytes)]);
+      const wanted = [...others, ...files, [".boot2", `//lifter\n${app}`]].map(([name, bytes]) => [
+        name,
+        Buffer.from(bytes),
+      ]);
       assert.deepEqual(board.files, new Map(wanted));
       board.reboot();
       play(board, speech);
@@ -199,12 +223,19 @@ describe("Lifter as JavaScript for Espruino", () => {
       await deploy(board, digits, { pin: "A0" });
       board.wait(1);
       assert.deepEqual([...written], ["lifter"]);
-      assert.deepEqual(board.waveforms.map(({ running }) => running), [false, true]);
+      assert.deepEqual(
+        board.waveforms.map(({ running }) => running),
+        [false, true],
+      );
     });
 
     it("changes nothing on a board that is short of Storage or RAM, or has the wrong chip", async () => {
       const cases = [
-        [{ storageBytes: size(files) - 15000 }, {}, /needs \d+ bytes of Storage, and MOCK has \d+\. Nothing was changed\. Train with --max-bytes \d+/],
+        [
+          { storageBytes: size(files) - 15000 },
+          {},
+          /needs \d+ bytes of Storage, and MOCK has \d+\. Nothing was changed\. Train with --max-bytes \d+/,
+        ],
         [{ ramBytes: 8000 }, {}, /needs \d+ bytes of RAM, and MOCK has 8000/],
         [{}, { chip: "cortex-m0" }, /MOCK cannot run code for cortex-m0/],
         [{ cpuid: 0x410cc200 }, { chip: "cortex-m4" }, /MOCK cannot run code for cortex-m4/],

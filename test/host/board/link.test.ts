@@ -203,7 +203,8 @@ describe("the link", () => {
     it("add up across their wrap", () => {
       const reading = (count) => ({ frames: count, level: 5, clipped: count, overruns: 0, utterances: 1, rejected: 0 });
       let totals;
-      for (const count of [10, 2 ** 31 + 5, 2 ** 32 - 1, 7, 2 ** 31, 3]) totals = unwrapCounters(totals, reading(count));
+      for (const count of [10, 2 ** 31 + 5, 2 ** 32 - 1, 7, 2 ** 31, 3])
+        totals = unwrapCounters(totals, reading(count));
       assert.deepEqual(totals, reading(2 ** 33 + 3));
     });
 
@@ -221,7 +222,8 @@ describe("the link", () => {
         const heard = await collect(listen(board, { input: [speech], onCounters: (counters) => (totals = counters) }));
         assert.equal(totals.frames, start + expected.counters.frames);
         assert.equal(totals.utterances, limit - 1 + expected.counters.utterances);
-        const shape = (all) => all.map(({ words, end }) => [words.map(({ word }) => word), (end - all[0].start).toFixed(2)]);
+        const shape = (all) =>
+          all.map(({ words, end }) => [words.map(({ word }) => word), (end - all[0].start).toFixed(2)]);
         assert.deepEqual(shape(heard), shape(expected.utterances));
       });
     }

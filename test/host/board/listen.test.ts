@@ -44,7 +44,10 @@ describe("lifter listen", () => {
   it("prints a line for each utterance of a file, and the counters on standard error", async () => {
     const { status, stdout, stderr } = lifter(["listen", wav, ...ALL, "--save-state", state]);
     assert.deepEqual([status, stdout], [0, expected.lines]);
-    assert.match(stderr, /^2\.5 s: highest level -\d+ dBFS, utterances 2, rejected 0, clipped samples 0, overruns 0\n$/);
+    assert.match(
+      stderr,
+      /^2\.5 s: highest level -\d+ dBFS, utterances 2, rejected 0, clipped samples 0, overruns 0\n$/,
+    );
     assert.deepEqual(await loadState(state, digits), expected.state);
   });
 
@@ -75,7 +78,9 @@ describe("lifter listen", () => {
   it("hears a board's own microphone", async function () {
     needPrograms(this, "socat");
     const far = await boardOnPort(new VirtualBoard({ microphone: speech }));
-    const { status, stdout } = await lifterAside(["listen", "-d", far.port, ...ALL], interruptAfter(2)).finally(far.stop);
+    const { status, stdout } = await lifterAside(["listen", "-d", far.port, ...ALL], interruptAfter(2)).finally(
+      far.stop,
+    );
     assert.deepEqual([status, stdout], [0, expected.lines]);
   });
 
@@ -124,7 +129,9 @@ describe("lifter record", () => {
   it("warns of a silent take", async () => {
     const warnings = [];
     const options = { takes: 1, seconds: 0.5, onWarning: (warning) => warnings.push(warning) };
-    await onBoard({ microphone: new Int16Array(RATE) }, (board) => collect(record(board, scratchFolder(), ["on"], options)));
+    await onBoard({ microphone: new Int16Array(RATE) }, (board) =>
+      collect(record(board, scratchFolder(), ["on"], options)),
+    );
     assert.match(warnings.join("\n"), /^\S+001\.wav: silent\. Check the microphone[^\n]*$/);
   });
 

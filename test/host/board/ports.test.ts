@@ -38,7 +38,10 @@ describe("serial ports", () => {
     const port = join(scratchFolder(), "ttyACM9");
     const { status, stderr } = lifter(["verify", "--device", port]);
     assert.equal(status, 1);
-    assert.match(stderr, /^lifter: \S+ttyACM9: no such serial port\. Plug the board in and see `lifter ports`[^\n]*\n$/);
+    assert.match(
+      stderr,
+      /^lifter: \S+ttyACM9: no such serial port\. Plug the board in and see `lifter ports`[^\n]*\n$/,
+    );
   });
 
   it("that are ordinary files are not written to", async () => {

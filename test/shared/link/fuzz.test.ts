@@ -45,7 +45,12 @@ function fuzz(seed) {
     [wire.MESSAGE_SAMPLES]: () => [bytes(pick(160, 160, below(190)))],
     [wire.MESSAGE_RECORD]: () => [pick(8000, number()), number()],
   };
-  const { link } = new VirtualBoard({ resident: digits.bytes, uploadBytes: 300, workBytes: WORK_BYTES, microphone: [] });
+  const { link } = new VirtualBoard({
+    resident: digits.bytes,
+    uploadBytes: 300,
+    workBytes: WORK_BYTES,
+    microphone: [],
+  });
   const [sent, answered] = [[], []];
   for (let count = 0; count < MESSAGES; count++) {
     const rare = below(6) === 0 ? below(24) : pick(wire.MESSAGE_START, wire.MESSAGE_RECORD_READ, wire.MESSAGE_POLL);
