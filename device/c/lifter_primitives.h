@@ -73,9 +73,10 @@ LIFTER_INLINE int32_t saturate16(int32_t value) { return value > 32767 ? 32767 :
 LIFTER_INLINE uint64_t lifter_addSquare64(uint64_t sum, int32_t value) { return sum + (uint64_t)((int64_t)value * value); }
 
 static inline int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
-  int32_t sum = 0;
-  for (int32_t i = 0; i < count; i++) sum += a[aAt + i] * b[bAt + i];
-  return sum;
+  // Unsigned, so that a forged model's table wraps as it does on other targets, and is not undefined.
+  uint32_t sum = 0;
+  for (int32_t i = 0; i < count; i++) sum += (uint32_t)(a[aAt + i] * b[bAt + i]);
+  return (int32_t)sum;
 }
 
 static inline int32_t scaledDistance(const int16_t *x, const int16_t *means, int32_t meansAt, const uint8_t *scales,

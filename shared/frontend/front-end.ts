@@ -77,6 +77,12 @@ function checkFrontEndTables(frontEnd: FrontEnd, model: ModelReader, size: Int):
     requireOfModel(model, edges[i + 1] >= edges[i] && edges[i + 1] - edges[i] <= MAX_STRETCH);
   }
   requireWithin(model, frontEnd.melGains, frontEnd.bands, -12 << 9, 0);
+  // Rows of unit length keep the DCT's sums within 32 bits.
+  for (let row = 0; row < CEPSTRA * frontEnd.bandStride; row += frontEnd.bandStride) {
+    let squares = 0;
+    for (let at = row; at < row + frontEnd.bandStride; at++) squares += (frontEnd.dct[at] * frontEnd.dct[at]) >> 14;
+    requireOfModel(model, squares <= (1 << 14) + 64);
+  }
   // The order is a bit reversal, so its own inverse. A run that it missed would grow from frame to frame.
   const order = frontEnd.order;
   for (let i = 0; i < size >> 3; i++) requireOfModel(model, order[i] < size >> 3 && order[order[i]] === i);
@@ -100,7 +106,7 @@ export function bindFrontEnd(frontEnd: FrontEnd, model: ModelReader, arena: Aren
   frontEnd.spectrum = takeInt32(arena, size);
   frontEnd.bandPowers = takeInt32(arena, 2 * frontEnd.bands + 2);
   frontEnd.logMel = takeInt16(arena, frontEnd.bandStride);
-  if (!model.broken) checkFrontEndTables(frontEnd, model, size);
+  if (arena.measuring && !model.broken) checkFrontEndTables(frontEnd, model, size);
 }
 
 export function resetFrontEnd(frontEnd: FrontEnd): void {

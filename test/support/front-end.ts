@@ -11,6 +11,7 @@ import { ReferenceFrontEnd } from "../../sim/reference/front-end.js";
 export function fixedFrames(settings, chunks) {
   const frontEnd = new FrontEnd();
   const model = Object.assign(new ModelReader(), { bytes: packSections(frontEndSections(settings)) });
+  bindFrontEnd(frontEnd, model, Object.assign(new Arena(), { measuring: true }));
   // Memory starts dirty, as a board's does.
   bindFrontEnd(frontEnd, model, Object.assign(new Arena(), { memory: new Uint8Array(16384).fill(0x5a) }));
   assert.equal(model.broken, false);
