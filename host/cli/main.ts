@@ -11,6 +11,7 @@ type CommandModule = { register: (program: Command) => void };
 
 // In the order of `lifter --help`.
 const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
+  demo: () => import("./commands/demo.js"),
   train: () => import("./commands/train.js"),
   methods: () => import("./commands/methods.js"),
   recognize: () => import("./commands/recognize.js"),

@@ -9,10 +9,11 @@ import { packagePath } from "../../device/package-root.js";
 const built = packagePath("dist/host/cli/main.js");
 
 function buildIsCurrent() {
-  if (!existsSync(built)) return false;
-  const builtAt = statSync(built).mtimeMs;
+  // The compiled core is the last thing that a build writes.
+  const core = packagePath("dist/generated/wasm");
+  if (!existsSync(core)) return false;
+  const builtAt = Math.max(...readdirSync(core).map((file) => statSync(join(core, file)).mtimeMs));
   return ["shared", "device", "sim", "host"]
-    .filter((folder) => existsSync(packagePath(folder)))
     .flatMap((folder) => readdirSync(packagePath(folder), { recursive: true }).map((file) => packagePath(folder, file)))
     .every((file) => !file.endsWith(".ts") || statSync(file).mtimeMs <= builtAt);
 }

@@ -1,0 +1,90 @@
+// Installs the package as its users do. This needs the npm registry and git, so it is not part of `npm test`:
+//   npm run test:package
+import assert from "node:assert/strict";
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { packagePath } from "../../device/package-root.js";
+import { scratchFolder } from "../support/cli.js";
+import { needPrograms } from "../support/needs.js";
+import { whistledWords } from "../support/speech.js";
+
+// npm tells its scripts about this checkout, and a user's shell knows none of that.
+const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)));
+env.PATH = env.PATH.split(":").filter((folder) => !folder.includes("node_modules")).join(":");
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+const TYPED_USE = `
+import { loadModel, recognize, type Recognition } from "lifter-dsp";
+const heard: Recognition = await recognize("digits.wav", { model: await loadModel(), words: 3 });
+export const start: number = heard.words[0].start;
+// @ts-expect-error The types are real ones, not any.
+await recognize("digits.wav", { words: "three" });
+`;
+
+let clone, tarball;
+
+describe("a fresh clone", () => {
+  it("runs the demo with npm start alone, and packs", () => {
+    clone = scratchFolder();
+    run(clone, "git", "clone", "--quiet", packagePath(), ".");
+    assert.match(run(clone, "npm", "start"), /Said: four one five\n +clean .* four one five\n/);
+    run(clone, "npm", "pack");
+    tarball = join(clone, readdirSync(clone).find((name) => name.endsWith(".tgz")));
+  });
+});
+
+for (const [route, specifier] of [
+  ["tarball", () => tarball],
+  ["git URL", () => `git+${pathToFileURL(clone)}`],
+]) {
+  describe(`the package, installed in an empty folder from its ${route}`, () => {
+    const folder = scratchFolder();
+    const command = join(folder, "node_modules/.bin/lifter");
+    const lifter = (...args) => run(folder, command, ...args);
+
+    before(() => {
+      writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+      run(folder, "npm", "install", "--no-audit", "--no-fund", "--prefer-offline", specifier());
+      cpSync(packagePath("host/demo/clips/synthetic-four-one-five.wav"), join(folder, "digits.wav"));
+    });
+
+    it("recognises a file with the bundled model, and runs the demo", () => {
+      assert.equal(lifter("recognize", "digits.wav"), "digits.wav\tfour one five\n");
+      assert.match(lifter("demo"), /with compensation/);
+    });
+
+    it("trains, evaluates on threads and writes a report", () => {
+      const data = [whistledWords(1, 100), "--train", whistledWords(5), "--methods", "none"];
+      assert.match(lifter("eval", ...data, "--words", "1", "--report", "report.html"), / 0\.00 /);
+    });
+
+    it("is a library with types", () => {
+      const script = 'console.log((await (await import("lifter-dsp")).recognize("digits.wav")).text)';
+      assert.equal(run(folder, process.execPath, "--input-type=module", "--eval", script), "four one five\n");
+      writeFileSync(join(folder, "use.ts"), TYPED_USE);
+      const types = ["--types", "node", "--typeRoots", packagePath("node_modules/@types")];
+      run(folder, packagePath("node_modules/.bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", ...types, "use.ts");
+    });
+
+    it("exports for every target, and the exports build", function () {
+      needPrograms(this, "make", "cc", "arm-none-eabi-gcc");
+      for (const target of ["c", "cortex-m", "espruino"]) lifter("export", "--target", target, "-o", target);
+      run(folder, "make", "-C", "c", "check");
+      run(folder, "make", "-C", "cortex-m");
+    });
+
+    it("works without the serial port's native binding, and says so when a port is asked for", () => {
+      for (const part of ["prebuilds", "build"]) {
+        rmSync(join(folder, "node_modules/@serialport/bindings-cpp", part), { recursive: true, force: true });
+      }
+      assert.equal(lifter("recognize", "digits.wav"), "digits.wav\tfour one five\n");
+      assert.match(lifter("--help"), /ports/);
+      run(folder, process.execPath, "--input-type=module", "--eval", 'import "lifter-dsp"');
+      const { status, stderr } = spawnSync(command, ["ports"], { env, encoding: "utf8" });
+      assert.equal(status, 1);
+      assert.match(stderr, /serial ports are unavailable.*npm rebuild/);
+    });
+  });
+}
