@@ -20,7 +20,7 @@ const COUNT_DOWN = Buffer.from([0x01, 0x38, 0xfd, 0xd1, 0x70, 0x47]);
 
 const [modelPath, ...recordings] = process.argv.slice(2);
 const model = await loadModel(modelPath);
-const { files } = await filesForEspruino(model, { link: false, pin: "A0" });
+const { files, workBytes } = await filesForEspruino(model, { link: false, pin: "A0" });
 let [instructions, frames, ramBytes] = [0, 0, 0];
 for (const path of recordings) {
   const samples = (await readAudio(path, { rate: model.frontEnd.rate })).samples.subarray(0, 80000);
@@ -57,6 +57,7 @@ console.log({
   files: Object.fromEntries([...files].map(([name, bytes]) => [name, bytes.length])),
   storageBytes: [...files.values()].reduce((sum, bytes) => sum + storedBytes(bytes.length), 0),
   ramBytes,
+  ofWhichRecognizer: workBytes,
   frames,
   instructionsPerFrame: Math.round(instructions / frames),
 });

@@ -99,7 +99,7 @@ function runMicrophone(rate: number, hear: (samples: Uint16Array) => void): void
   if (!rate) return;
   const pin = microphonePin();
   if (global.Microbit && pin === global.Microbit.MIC) global.Microbit.MIC_ENABLE.set();
-  const waveform = new Waveform(rate * MICROPHONE_SECONDS, { doubleBuffer: true, bits: 16 });
+  const waveform = new Waveform((rate * MICROPHONE_SECONDS) | 0, { doubleBuffer: true, bits: 16 });
   let due = getTime() + MICROPHONE_SECONDS;
   waveform.on("buffer", (samples: Uint16Array) => {
     if (waveform != microphone) return;
