@@ -43,7 +43,6 @@ export function buildBlob(chip: Chip, stages: number, link: boolean): Promise<Ui
 export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<string, Uint8Array>> {
   const { model, workBytes, chip, link, pin = "" } = settings;
   if (!/^([A-Z]+\d+)?$/.test(pin)) throw new LifterError(pin, "not a pin's name", "Give one such as A0 or D28.");
-  if (model.words.length === 0) throw new LifterError("model", "it has no words", "Give one made by `lifter train`.");
   if (model.bytes.length > MOST_BYTES || workBytes > MOST_BYTES - 8192) {
     const problem = `it takes ${model.bytes.length} bytes and needs ${workBytes} of RAM, and Espruino's arrays end at 64 KB`;
     throw new LifterError("model", problem, "Train a smaller one with --max-bytes.");

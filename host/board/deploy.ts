@@ -50,7 +50,7 @@ const FILE_HEADER_BYTES: number = 32;
 /** What surrounds a chunk of a file, in the line that writes it. */
 const COMMAND_BYTES: number = 200;
 /** The module's variables, the blob's record and the microphone's buffers. */
-const RUNTIME_RAM_BYTES: number = 6000;
+const RUNTIME_RAM_BYTES: number = 7000;
 /** By the part number in an ARM processor's CPUID register: M0, M0+, M3, M4, M7 and M33. */
 const CHIPS: Record<number, Chip | undefined> = {
   0xc20: "cortex-m0",

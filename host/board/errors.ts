@@ -70,3 +70,10 @@ export function noMicrophoneError(board: string, rate?: number): LifterError {
 export function notLoadedError(board: string): LifterError {
   return new LifterError(board, "no model is loaded", "Call load() first.");
 }
+
+/** How long a running microphone may deliver nothing. */
+export const MICROPHONE_MS: number = 3000;
+
+export function deadMicrophoneError(board: string): LifterError {
+  return new LifterError(board, "its microphone delivers no samples", "Check its pin, or the board's microphone code.");
+}

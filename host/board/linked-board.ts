@@ -8,13 +8,11 @@ import { type Model, modelError } from "../model/model.js";
 import { Simulator } from "../simulator.js";
 import { type Counters, toCounters, type Utterance, UtteranceReader } from "../utterances.js";
 import type { Board, BoardSettings } from "./board.js";
-import { noMicrophoneError, notLoadedError } from "./errors.js";
+import { deadMicrophoneError, MICROPHONE_MS, noMicrophoneError, notLoadedError } from "./errors.js";
 import type { LinkClient, Reply } from "./link-client.js";
 import type { Field } from "./wire.js";
 
 const POLL_MS: number = 30;
-/** How long a microphone may deliver nothing. */
-const MICROPHONE_MS: number = 3000;
 const STATE_CHUNK: number = wire.LINK_CHUNK_BYTES / 4;
 
 interface Loaded {
@@ -118,9 +116,7 @@ export class LinkedBoard implements Board {
       const before = received;
       await this.askEach(2 * wire.LINK_WINDOW, 1, () => [wire.MESSAGE_RECORD_READ], keep);
       waitedMs = received > before ? 0 : waitedMs + POLL_MS;
-      if (waitedMs >= MICROPHONE_MS) {
-        throw new LifterError(this.name, "its microphone delivers no samples", "Check the board's microphone code.");
-      }
+      if (waitedMs >= MICROPHONE_MS) throw deadMicrophoneError(this.name);
       if (received - before < wire.LINK_WINDOW * wire.LINK_CHUNK_BYTES) await sleep(POLL_MS);
     }
     return new Int16Array(recording.buffer);

@@ -1,5 +1,6 @@
 import type { Counters, Utterance } from "../utterances.js";
 import type { Board } from "./board.js";
+import { deadMicrophoneError, MICROPHONE_MS } from "./errors.js";
 
 export interface ListenOptions {
   /** Samples at the model's rate. Default: the board's own microphone. */
@@ -49,7 +50,11 @@ async function* untilAborted<T>(input: AsyncIterable<T> | Iterable<T>, signal?: 
 export async function* listen(board: Board, options: ListenOptions = {}): AsyncGenerator<Utterance> {
   const { input, signal, onCounters } = options;
   let totals: Counters | undefined;
-  const count = async (): Promise<void> => onCounters?.((totals = unwrapCounters(totals, await board.counters())));
+  const count = async (): Promise<Counters> => {
+    totals = unwrapCounters(totals, await board.counters());
+    onCounters?.(totals);
+    return totals;
+  };
   if (input) {
     let uncounted = 0;
     for await (const samples of untilAborted(input, signal)) {
@@ -64,11 +69,14 @@ export async function* listen(board: Board, options: ListenOptions = {}): AsyncG
     }
   } else {
     let countedAt = performance.now();
+    let stillReadings = 0;
     for await (const utterances of board.hear(signal)) {
       yield* utterances;
       if (performance.now() - countedAt < COUNTERS_MS) continue;
       countedAt = performance.now();
-      await count();
+      const before = totals?.frames;
+      stillReadings = (await count()).frames === before ? stillReadings + 1 : 0;
+      if (stillReadings * COUNTERS_MS >= MICROPHONE_MS) throw deadMicrophoneError(board.name);
     }
   }
   yield* await board.finish();

@@ -83,22 +83,24 @@ export async function openSerialPort(path: string, baud: number): Promise<Transp
   };
 }
 
+/** serialport asks udev, which containers and small systems lack. */
+async function listWithoutUdev(): Promise<PortInfo[]> {
+  const names = (await readdir("/dev")).filter((name) => /^(tty(S|ACM|USB|AMA)|rfcomm)\d+$/.test(name));
+  return names.map((name) => ({ path: `/dev/${name}`, description: "" }));
+}
+
 /** The serial ports of this computer. It opens none of them. */
 export async function listPorts(): Promise<PortInfo[]> {
-  const ports = await (await loadSerialPort("ports")).list().catch(async (error: Error) => {
-    if (process.platform !== "linux") {
+  const ports = await (await loadSerialPort("ports")).list().then(
+    (found) =>
+      found.map(({ path, manufacturer, vendorId, productId }) => ({
+        path,
+        description: [manufacturer, vendorId && `${vendorId}:${productId}`].filter(Boolean).join(" "),
+      })),
+    (error: Error) => {
+      if (process.platform === "linux") return listWithoutUdev();
       throw new LifterError("ports", `they could not be listed (${error.message})`, "Name the port yourself.");
-    }
-    // serialport asks udev, which containers and small systems lack.
-    const names = (await readdir("/dev")).filter((name) => /^(tty(S|ACM|USB|AMA)|rfcomm)\d+$/.test(name));
-    return names.map(
-      (name): Awaited<ReturnType<typeof SerialPort.list>>[number] => ({ path: `/dev/${name}` }) as never,
-    );
-  });
-  return ports
-    .map(({ path, manufacturer, vendorId, productId }) => ({
-      path,
-      description: [manufacturer, vendorId && `${vendorId}:${productId}`].filter(Boolean).join(" "),
-    }))
-    .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+    },
+  );
+  return ports.sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
 }

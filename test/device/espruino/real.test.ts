@@ -41,7 +41,9 @@ describe("real Espruino", function () {
   async function prepare(context) {
     needCorpus(context);
     if (model) return;
-    const trained = lifter(["train", corpusPath("digits/train.tsv"), "--max-bytes", "12000", "-o", modelPath]);
+    const takes = (await readDataset(corpusPath("digits/train.tsv"))).filter((_, index) => index % 23 === 0);
+    writeFileSync(join(folder, "takes.tsv"), takes.map(({ path, words }) => `${path}\t${words}\n`).join(""));
+    const trained = lifter(["train", join(folder, "takes.tsv"), "--max-bytes", "12000", "-o", modelPath]);
     assert.equal(trained.status, 0, trained.stderr);
     model = await loadModel(modelPath);
     const { rate, samples } = await readAudio((await readDataset(corpusPath("digits/test.tsv")))[0].path);
@@ -50,7 +52,16 @@ describe("real Espruino", function () {
   }
 
   function verifyCommand(port, ...inputs) {
-    const { status, stdout, stderr } = lifter(["verify", "--device", port, "--baud", "115200", "-m", modelPath, ...inputs]);
+    const { status, stdout, stderr } = lifter([
+      "verify",
+      "--device",
+      port,
+      "--baud",
+      "115200",
+      "-m",
+      modelPath,
+      ...inputs,
+    ]);
     assert.equal(status, 0, stderr);
     console.log(`        ${stdout.trim()}`);
   }
@@ -72,7 +83,9 @@ describe("real Espruino", function () {
     async function warmUp(qemu) {
       const port = await openSerialPort(qemu.port, 115200);
       await qemu.powerOn();
-      await (await consoleOn(port))("require('lifter')");
+      await (
+        await consoleOn(port)
+      )("require('lifter')");
       await port.close();
     }
 
@@ -95,11 +108,15 @@ describe("real Espruino", function () {
       const qemu = await boot("cortex-m4", files);
       const transport = await attachToQemu(qemu);
       stop = transport.close;
-      await (await consoleOn(transport))("heard=undefined");
+      await (
+        await consoleOn(transport)
+      )("heard=undefined");
       qemu.reset();
       await sleep(1000);
       const run = await consoleOn(transport);
-      await run(`var n=0;player.play(()=>global.done=1,()=>{if(++n==12){junk=0;E.defrag();junk=new Uint8Array(9000).fill(85)}})`);
+      await run(
+        `var n=0;player.play(()=>global.done=1,()=>{if(++n==12){junk=0;E.defrag();junk=new Uint8Array(9000).fill(85)}})`,
+      );
       while (!(await run("return global.done"))) await sleep(200);
       const expected = new Simulator(model, CREDULOUS).push(speech).flatMap(({ words }) => words);
       assert.ok(expected.length > 0);
@@ -150,7 +167,9 @@ describe("real Espruino", function () {
     it("takes a deployment beside other files, runs it after a restart, and passes lifter verify", async () => {
       let board = await real.startLinuxEspruino();
       stop = board.stop;
-      await onConsole(board.port, (run) => run(`require("Storage").write("notes","mine");require("Storage").write(".boot3","var other=1")`));
+      await onConsole(board.port, (run) =>
+        run(`require("Storage").write("notes","mine");require("Storage").write(".boot3","var other=1")`),
+      );
       writeFileSync(join(folder, "app.js"), APP);
       const deployed = lifter(["deploy", "--port", board.port, "-m", modelPath, "--app", join(folder, "app.js")]);
       assert.equal(deployed.status, 0, deployed.stderr);

@@ -13,6 +13,8 @@ import { Simulator } from "../../../host/simulator.js";
 import { bytesOf } from "../../support/audio.js";
 import { CREDULOUS, digits, RATE, speech } from "../../support/boards.js";
 import { MockEspruino } from "../../support/mock-espruino.js";
+import { needPrograms } from "../../support/needs.js";
+import { boardOnPort, lifterAside } from "../../support/ports.js";
 
 const { SyntaxKind: Kind } = ts;
 const MISSING_SYNTAX = [
@@ -76,6 +78,11 @@ describe("Lifter as JavaScript for Espruino", () => {
     }
   }
 
+  async function playWhenOn(board) {
+    while (!board.waveforms.at(-1)?.running) await new Promise(setImmediate);
+    play(board, speech);
+  }
+
   it("uses no syntax that Espruino lacks, and no hoisting, with any method", async () => {
     assert.equal(unsupported("f(); function f(a = 1) { let [b] = a; b = a[0] = 1; do b++; while (b); }").length, 5);
     for (const program of [String(files.get("lifter")), await bundleCore(-1, true)])
@@ -123,15 +130,11 @@ describe("Lifter as JavaScript for Espruino", () => {
 
   it("lets a host record and listen through its microphone", async () => {
     const board = boardWith("");
-    const whenRunning = async () => {
-      while (!board.waveforms.at(-1)?.running) await new Promise(setImmediate);
-      play(board, speech);
-    };
     await withBoard(board, {}, async (linked) => {
-      const [samples] = await Promise.all([linked.record(8000, 3000), whenRunning()]);
+      const [samples] = await Promise.all([linked.record(8000, 3000), playWhenOn(board)]);
       assert.deepEqual(samples, speech.slice(0, 3000));
       await linked.load(digits, CREDULOUS);
-      const [first] = await Promise.all([listen(linked).next(), whenRunning()]);
+      const [first] = await Promise.all([listen(linked).next(), playWhenOn(board)]);
       assert.deepEqual(first.value.words[0], expected[0]);
     });
     assert.deepEqual([board.waveforms[0].pin, board.waveforms.at(-1).running], ["pin A0", false]);
@@ -212,6 +215,20 @@ describe("Lifter as JavaScript for Espruino", () => {
       board.reboot();
       play(board, speech);
       assert.ok(board.printed.includes(`heard ${expected[0].word}`));
+    });
+
+    it("readies a board with no model for recording, as a command", async function () {
+      needPrograms(this, "socat");
+      const board = new MockEspruino();
+      const far = await boardOnPort(board);
+      const { status, stdout } = await lifterAside(["deploy", "-p", far.port, "--recorder", "--pin", "A0"]).finally(
+        far.stop,
+      );
+      assert.deepEqual([status, stdout.replace(/\t\d+/g, "")], [0, "lifter.model\nlifter.core\nlifter\n"]);
+      const [samples] = await withBoard(board, {}, (linked) =>
+        Promise.all([linked.record(8000, 900), playWhenOn(board)]),
+      );
+      assert.deepEqual(samples, speech.slice(0, 900));
     });
 
     it("stops a running copy, writes only what changed, and starts its app again", async () => {

@@ -84,6 +84,12 @@ describe("lifter listen", () => {
     assert.deepEqual([status, stdout], [0, expected.lines]);
   });
 
+  it("gives up, as record does, on a microphone that delivers nothing", async () => {
+    const options = { model: digits, ...CREDULOUS, microphone: new Int16Array() };
+    const jobs = [(board) => collect(listen(board)), (board) => board.record(8000, 100)];
+    await Promise.all(jobs.map((job) => assert.rejects(withBoard("virtual", options, job), /delivers no samples/)));
+  });
+
   it("says so when the board has no microphone", async () => {
     for (const device of ["sim", "virtual"]) {
       const hearing = withBoard(device, { model: digits, ...CREDULOUS }, (board) => collect(listen(board)));
