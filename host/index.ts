@@ -1,6 +1,5 @@
 export { LifterError } from "../device/errors.js";
-export type { PcmEncoding } from "./audio/pcm-encodings.js";
-export type { PcmFormat } from "./audio/pcm.js";
+export type { PcmEncoding, PcmFormat } from "./audio/pcm-encodings.js";
 export { openAudio, readAudio } from "./audio/read.js";
 export type { Audio, AudioOptions, AudioStream, StreamOptions } from "./audio/read.js";
 export { writeWav } from "./audio/write-wav.js";

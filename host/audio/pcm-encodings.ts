@@ -17,3 +17,10 @@ export const PCM_ENCODINGS = [
 ] as const;
 
 export type PcmEncoding = (typeof PCM_ENCODINGS)[number];
+
+/** The layout of samples that have no header. */
+export interface PcmFormat {
+  rate: number;
+  encoding: PcmEncoding;
+  channels: number;
+}

@@ -1,7 +1,7 @@
 import { endianness } from "node:os";
 import { LifterError } from "../../device/errors.js";
 import type { ByteReader } from "./byte-reader.js";
-import type { PcmEncoding } from "./pcm-encodings.js";
+import type { PcmEncoding, PcmFormat } from "./pcm-encodings.js";
 
 /** Interleaved samples on the 16-bit scale. Floats keep what a finer encoding holds beyond 16 bits. */
 export type Block = Int16Array | Float64Array;
@@ -15,13 +15,6 @@ export interface Recording {
   /** Whether its samples can be finer or larger than 16 bits can hold. */
   wide: boolean;
   blocks: AsyncIterable<Block, void>;
-}
-
-/** The layout of samples that have no header. */
-export interface PcmFormat {
-  rate: number;
-  encoding: PcmEncoding;
-  channels: number;
 }
 
 export const LOWEST_RATE: number = 4000;

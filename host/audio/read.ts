@@ -1,6 +1,7 @@
 import { LifterError } from "../../device/errors.js";
 import { ByteReader, nameOf, STANDARD_INPUT } from "./byte-reader.js";
-import { checkLayout, type Block, type PcmFormat, type Recording, type Warn } from "./pcm.js";
+import type { PcmFormat } from "./pcm-encodings.js";
+import { checkLayout, type Block, type Recording, type Warn } from "./pcm.js";
 import { openRecording } from "./recording.js";
 import { resample, Resampler } from "./resample.js";
 import { mixDown, Survey, type Mixdown } from "./survey.js";

@@ -1,8 +1,8 @@
 import { LifterError } from "../../device/errors.js";
 import type { ByteReader } from "./byte-reader.js";
 import { needsConverting, refuseOtherFormats } from "./other-formats.js";
-import { PCM_ENCODINGS } from "./pcm-encodings.js";
-import { bytesPerSample, checkLayout, decodePcm, type PcmFormat, type Recording, type Warn } from "./pcm.js";
+import { PCM_ENCODINGS, type PcmFormat } from "./pcm-encodings.js";
+import { bytesPerSample, checkLayout, decodePcm, type Recording, type Warn } from "./pcm.js";
 import { openWav, WAV_SIGNATURE } from "./wav.js";
 
 const HEAD_BYTES: number = 40;

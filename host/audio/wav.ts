@@ -1,9 +1,9 @@
 import { LifterError } from "../../device/errors.js";
 import type { ByteReader } from "./byte-reader.js";
 import { needsConverting } from "./other-formats.js";
-import { PCM_ENCODINGS } from "./pcm-encodings.js";
+import { PCM_ENCODINGS, type PcmFormat } from "./pcm-encodings.js";
 import { bytesPerSample, checkLayout, decodePcm } from "./pcm.js";
-import type { Block, PcmFormat, Recording, Warn } from "./pcm.js";
+import type { Block, Recording, Warn } from "./pcm.js";
 
 export const WAV_SIGNATURE: RegExp = /^(RIFF|RIFX|RF64|BW64).{4}WAVE/s;
 

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { packagePath } from "../../device/package-root.js";
-import { writeWav } from "../../host/index.js";
+import * as library from "../../host/index.js";
 import { synthesiseNoise } from "../../sim/noises.js";
 import { lifterArguments, scratchFolder } from "../support/cli.js";
 import { needPrograms } from "../support/needs.js";
@@ -33,8 +33,8 @@ async function userFolder() {
   cpSync(at("test-words/up/up-100.wav"), at("command.wav"));
   cpSync(packagePath("host/demo/clips/synthetic-four-one-five.wav"), at("digits.wav"));
   const noise = Int16Array.from(synthesiseNoise("engine", 8000), (sample) => 1000 * sample);
-  await writeWav(at("noise.wav"), { rate: 8000, samples: noise });
-  await writeWav(at("room.wav"), { rate: 8000, samples: Int16Array.of(9000, 4000, 0, -2000) });
+  await library.writeWav(at("noise.wav"), { rate: 8000, samples: noise });
+  await library.writeWav(at("room.wav"), { rate: 8000, samples: Int16Array.of(9000, 4000, 0, -2000) });
   mkdirSync(at("node_modules/.bin"), { recursive: true });
   symlinkSync(packagePath(), at("node_modules/lifter-dsp"));
   const command = [process.execPath, ...lifterArguments].map((word) => `'${word.replaceAll("'", "'\\''")}'`).join(" ");
@@ -44,7 +44,11 @@ async function userFolder() {
 
 /** Expected output as a pattern: any white space matches any other, and "..." matches anything. */
 function patternOf(expected) {
-  const escaped = (part) => part.trim().replace(/[^\w\s]/g, "\\$&").replace(/\s+/g, "\\s+");
+  const escaped = (part) =>
+    part
+      .trim()
+      .replace(/[^\w\s]/g, "\\$&")
+      .replace(/\s+/g, "\\s+");
   return new RegExp(`^\\s*${expected.split("...").map(escaped).join("[^]*")}\\s*$`);
 }
 
@@ -83,3 +87,10 @@ for (const page of PAGES.filter((name) => existsSync(packagePath(name)))) {
     }
   });
 }
+
+describe("docs/library.md", () => {
+  it("lists exactly what the package exports", () => {
+    const table = readFileSync(packagePath("docs/library.md"), "utf8").split("## What is exported")[1];
+    assert.deepEqual([...table.matchAll(/`(\w+)`/g)].map((match) => match[1]).sort(), Object.keys(library).sort());
+  });
+});

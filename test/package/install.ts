@@ -11,8 +11,12 @@ import { needPrograms } from "../support/needs.js";
 import { whistledWords } from "../support/speech.js";
 
 // npm tells its scripts about this checkout, and a user's shell knows none of that.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)));
-env.PATH = env.PATH.split(":").filter((folder) => !folder.includes("node_modules")).join(":");
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
+);
+env.PATH = env.PATH.split(":")
+  .filter((folder) => !folder.includes("node_modules"))
+  .join(":");
 const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
 
 const TYPED_USE = `
@@ -31,7 +35,10 @@ describe("a fresh clone", () => {
     run(clone, "git", "clone", "--quiet", packagePath(), ".");
     assert.match(run(clone, "npm", "start"), /Said: four one five\n +clean .* four one five\n/);
     run(clone, "npm", "pack");
-    tarball = join(clone, readdirSync(clone).find((name) => name.endsWith(".tgz")));
+    tarball = join(
+      clone,
+      readdirSync(clone).find((name) => name.endsWith(".tgz")),
+    );
   });
 });
 
@@ -64,8 +71,7 @@ for (const [route, specifier] of [
       const script = 'console.log((await (await import("lifter-dsp")).recognize("digits.wav")).text)';
       assert.equal(run(folder, process.execPath, "--input-type=module", "--eval", script), "four one five\n");
       writeFileSync(join(folder, "use.ts"), TYPED_USE);
-      const types = ["--types", "node", "--typeRoots", packagePath("node_modules/@types")];
-      run(folder, packagePath("node_modules/.bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", ...types, "use.ts");
+      run(folder, packagePath("node_modules/.bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "use.ts");
     });
 
     it("exports for every target, and the exports build", function () {
