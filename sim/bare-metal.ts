@@ -1,7 +1,7 @@
 // Builds a C program for a Cortex-M and runs it to its end under QEMU, with a file in and a file out. Semihosting
 // carries them, thousands of times as fast as an emulated serial line.
 import { execFile } from "node:child_process";
-import { mkdtemp, readFile, rm, symlink, writeFile } from "node:fs/promises";
+import { copyFile, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
@@ -65,7 +65,7 @@ export function runBareMetal(
 ): Promise<Int32Array> {
   return inScratchFolder(async (cwd) => {
     await writeFile(join(cwd, "program.elf"), elf);
-    await symlink(input, join(cwd, "input"));
+    await copyFile(input, join(cwd, "input"));
     const args = [...MACHINES[processor], "-kernel", "program.elf", "-icount", "shift=8,sleep=off", "-semihosting"];
     args.push("-display", "none", "-serial", "none", "-monitor", "none");
     try {

@@ -61,16 +61,22 @@ typedef struct __attribute__((may_alias)) {
           : "=&r"(first), "=&r"(second), "+r"(pointer) \
           : "m"(*(const lifter_two_words_t *)(const void *)(pointer)))
 
+LIFTER_INLINE int32_t lifter_addFour(int32_t sum, const lifter_packed_t **a, const lifter_packed_t **b) {
+  int32_t a0, a1, b0, b1;
+  LIFTER_LOAD_TWO(a0, a1, *a);
+  LIFTER_LOAD_TWO(b0, b1, *b);
+  return lifter_smlad(a1, b1, lifter_smlad(a0, b0, sum));
+}
+
 LIFTER_INLINE int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
   const lifter_packed_t *aPairs = (const lifter_packed_t *)(const void *)(a + aAt);
   const lifter_packed_t *bPairs = (const lifter_packed_t *)(const void *)(b + bAt);
   int32_t sum = 0;
-  for (int32_t fours = count >> 2; fours > 0; fours--) {
-    int32_t a0, a1, b0, b1;
-    LIFTER_LOAD_TWO(a0, a1, aPairs);
-    LIFTER_LOAD_TWO(b0, b1, bPairs);
-    sum = lifter_smlad(a1, b1, lifter_smlad(a0, b0, sum));
+  // Twelve at a time, so that a vector of cepstra needs no loop.
+  for (; count >= 12; count -= 12) {
+    sum = lifter_addFour(lifter_addFour(lifter_addFour(sum, &aPairs, &bPairs), &aPairs, &bPairs), &aPairs, &bPairs);
   }
+  for (; count >= 4; count -= 4) sum = lifter_addFour(sum, &aPairs, &bPairs);
   return count & 2 ? lifter_smlad(*aPairs, *bPairs, sum) : sum;
 }
 
