@@ -2,6 +2,7 @@
 //   build.ts [FOLDER] [c|wasm]
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { BUILT_FOLDER, coreTypeScript, isLinkFile } from "../generated.js";
 import { writeC } from "./c-program.js";
 import { readProgram } from "./read-program.js";
@@ -27,6 +28,8 @@ function buildC(folder: string): void {
 
 async function buildWasm(folder: string): Promise<void> {
   const program = readProgram(coreTypeScript("wasm"));
+  // Binaryen is itself WebAssembly, and runs too briefly to repay V8 for optimising it.
+  setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   const { writeWasm } = await import("./wasm-binary.js");
   const { binary, layout } = writeWasm(program, ({ exported, place }) => exported && ROOTS.includes(place.file));
   mkdirSync(folder, { recursive: true });
