@@ -21,6 +21,7 @@ export async function startEmulatedBoard({ resident, microphone }: EmulatedBoard
   return startQemu({
     machine: "mps2-an386",
     firmware: await emulatedFirmware(resident),
+    semihosting: !microphone?.length,
     preload: microphone ? [{ address: TAPE_ADDRESS, bytes: tapeOf(microphone) }] : [],
   });
 }

@@ -1,4 +1,4 @@
-// Runs a firmware under qemu-system-arm, with its first UART on a pseudo-terminal.
+// Runs a firmware under qemu-system-arm, with its serial line on a pseudo-terminal.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
@@ -14,6 +14,8 @@ export interface QemuOptions {
   firmware: Uint8Array;
   /** Memory to fill before the start, and again at each reset. */
   preload?: readonly { address: number; bytes: Uint8Array }[];
+  /** Connects the port to the semihosting console in place of the UART. */
+  semihosting?: boolean;
   /** Makes the emulated clock count instructions, one a nanosecond. */
   countInstructions?: boolean;
 }
@@ -37,8 +39,10 @@ async function argumentsFor(options: QemuOptions, folder: string): Promise<strin
   const args = ["-M", options.machine, "-kernel", "firmware", "-display", "none", "-nic", "none"];
   // The multiplexer is there for its buffer, which makes the line many times as fast. No byte is its escape, 256.
   // Of QEMU's UARTs only the MPS2's is known to take its next byte at once without losing the last.
-  const buffered = options.machine.startsWith("mps2") ? "on" : "off";
-  args.push("-chardev", `pty,id=line,mux=${buffered}`, "-echr", "256", "-serial", "chardev:line");
+  const buffered = options.machine.startsWith("mps2") && !options.semihosting;
+  args.push("-chardev", `pty,id=line,mux=${buffered ? "on" : "off"}`, "-echr", "256");
+  if (options.semihosting) args.push("-serial", "null", "-semihosting-config", "enable=on,chardev=line");
+  else args.push("-serial", "chardev:line");
   args.push("-chardev", "socket,id=control,path=monitor,server=on,wait=on", "-mon", "chardev=control");
   if (options.countInstructions) args.push("-icount", "shift=0");
   for (const [index, { address, bytes }] of (options.preload ?? []).entries()) {

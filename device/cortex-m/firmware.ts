@@ -68,10 +68,11 @@ const EMULATED_MODEL_BYTES: number = (4 << 20) - (256 << 10);
 /** An image of flash for QEMU's mps2-an386, with every method, and with `model` if there is room for it. */
 export async function emulatedFirmware(model: Uint8Array = new Uint8Array()): Promise<Uint8Array> {
   const settings = { model: new Uint8Array(), stages: -1, workBytes: 2 << 20, uploadBytes: 2_000_000 };
+  const wraps = "-Wl,--wrap=board_start,--wrap=board_serial_read,--wrap=board_serial_write";
   const code = await buildForArm(
-    firmwareSources(settings),
+    { ...firmwareSources(settings), "line.c": readFileSync(packagePath("device", "cortex-m", "emulator-line.c")) },
     [
-      ["gcc", "-mcpu=cortex-m4", ...COMPILE, ...LINK, ...SOURCES, "-lgcc", "-o", "firmware.elf"],
+      ["gcc", "-mcpu=cortex-m4", ...COMPILE, ...LINK, ...SOURCES, "line.c", wraps, "-lgcc", "-o", "firmware.elf"],
       ["objcopy", "-O", "binary", "firmware.elf", "firmware.bin"],
     ],
     "firmware.bin",

@@ -18,7 +18,8 @@ export interface DeployOptions extends EspruinoOptions {
 }
 
 export interface Deployment {
-  board: string;
+  /** Espruino's. */
+  version: string;
   chip: Chip;
   link: boolean;
   /** What is now in Storage, each checked against its CRC. */
@@ -29,7 +30,8 @@ export interface Deployment {
 type Stored = [bytes: number, crc: number] | null;
 
 interface Facts {
-  board: string;
+  /** Espruino's. */
+  version: string;
   chip: Chip;
   /** Storage that is free, would be after compacting, or is Lifter's already. */
   storageBytes: number;
@@ -51,6 +53,8 @@ const FILE_HEADER_BYTES: number = 32;
 const COMMAND_BYTES: number = 200;
 /** The module's variables, the blob's record and the microphone's buffers. */
 const RUNTIME_RAM_BYTES: number = 7000;
+/** As JavaScript, the core is slow to start and to finish. */
+const START_MS: number = 120_000;
 /** By the part number in an ARM processor's CPUID register: M0, M0+, M3, M4, M7 and M33. */
 const CHIPS: Record<number, Chip | undefined> = {
   0xc20: "cortex-m0",
@@ -75,12 +79,12 @@ const matches = (stored: Stored | undefined, bytes: Uint8Array): boolean =>
 
 async function survey(espruino: EspruinoConsole): Promise<Facts> {
   const ask = <T>(expression: string): Promise<T> => espruino.evaluate<T>(expression, "describe itself");
-  const [board, version, isRecent] = await ask<[string, string, boolean]>(
-    `[process.env.BOARD,process.version,!!(E.toFlatString&&E.CRC32&&E.getAddressOf&&${STORAGE}.getStats)]`,
+  const [version, isRecent] = await ask<[string, boolean]>(
+    `[process.version,!!(E.toFlatString&&E.CRC32&&E.getAddressOf&&${STORAGE}.getStats)]`,
   );
   if (!isRecent) {
     const cure = "Lifter needs a full build of Espruino, 2v18 or later.";
-    throw new LifterError(espruino.transport.name, `Espruino ${version} on ${board} lacks functions`, cure);
+    throw new LifterError(espruino.transport.name, `Espruino ${version} lacks functions`, cure);
   }
   // Only ARM builds report their flash's address, and only they have a CPUID register to read.
   const [part, free, total, inputBytes, wasLoaded] = await ask<[number, number, number, number, boolean]>(
@@ -98,9 +102,10 @@ async function survey(espruino: EspruinoConsole): Promise<Facts> {
     stored.set(name, file);
     if (file && name !== bootFile) storageBytes += storedBytes(file[0]) - 4;
   }
-  const ramBytes = board === "LINUX" ? Infinity : wasLoaded ? total : free;
+  const heapGrows = part === 0 && (await ask<boolean>('process.env.BOARD=="LINUX"'));
+  const ramBytes = heapGrows ? Infinity : wasLoaded ? total : free;
   const chunkBytes = 24 * Math.max(1, Math.floor((0.9 * Math.min(inputBytes, 1024) - COMMAND_BYTES) / 32));
-  return { board, chunkBytes, chip: CHIPS[part] ?? "js", storageBytes, ramBytes, wasLoaded, stored, bootFile };
+  return { version, chunkBytes, chip: CHIPS[part] ?? "js", storageBytes, ramBytes, wasLoaded, stored, bootFile };
 }
 
 /** Chooses the files, leaving out the link if only that makes them fit. */
@@ -112,7 +117,7 @@ async function plan(
 ): Promise<{ files: Map<string, Uint8Array>; chip: Chip; link: boolean }> {
   const { chip = facts.chip, link = true, app } = options;
   if (CHIP_ORDER.indexOf(chip) > CHIP_ORDER.indexOf(facts.chip)) {
-    throw new LifterError(port, `${facts.board} cannot run code for ${chip}`, "Leave out --chip.");
+    throw new LifterError(port, `the board cannot run code for ${chip}`, "Leave out --chip.");
   }
   const { files, workBytes } = await filesForEspruino(model, { ...options, chip, link });
   let available = facts.storageBytes - FILE_HEADER_BYTES;
@@ -125,7 +130,7 @@ async function plan(
     available += facts.stored.get(facts.bootFile)?.[0] ?? 0;
   }
   if (workBytes + RUNTIME_RAM_BYTES > facts.ramBytes) {
-    const problem = `Lifter needs ${workBytes + RUNTIME_RAM_BYTES} bytes of RAM, and ${facts.board} has ${facts.ramBytes}`;
+    const problem = `Lifter needs ${workBytes + RUNTIME_RAM_BYTES} bytes of RAM, and the board has ${facts.ramBytes}`;
     throw new LifterError(port, problem, "Train a smaller model with --max-bytes.");
   }
   const needed = [...files.values()].reduce((sum, bytes) => sum + storedBytes(bytes.length), 0);
@@ -138,7 +143,7 @@ async function plan(
   const room = available - needed + model.bytes.length;
   throw new LifterError(
     port,
-    `Lifter needs ${needed} bytes of Storage, and ${facts.board} has ${available}. Nothing was changed`,
+    `Lifter needs ${needed} bytes of Storage, and the board has ${available}. Nothing was changed`,
     room > 4096 ? `Train with --max-bytes ${room}, or erase other files.` : "Erase other files.",
   );
 }
@@ -169,7 +174,7 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
   const unload = `["${MODULE_FILE}","lifter.core"].forEach(m=>Modules.getCached().includes(m)&&Modules.removeCached(m))`;
   const lifter = `require("${MODULE_FILE}")`;
   if (facts.wasLoaded)
-    await espruino.evaluate(`[${lifter}.removeAllListeners(),${lifter}.stop(),${unload}]&&0`, "stop Lifter");
+    await espruino.evaluate(`[${lifter}.removeAllListeners(),${lifter}.stop(),${unload}]&&0`, "stop Lifter", START_MS);
 
   // The module goes first and comes back last, so that an interrupted deployment leaves none with the wrong model.
   const changed = [...files].filter(([name, bytes]) => name === MODULE_FILE || !matches(facts.stored.get(name), bytes));
@@ -189,11 +194,16 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
     done += bytes.length;
   }
 
-  await espruino.evaluate(`[${lifter}.start({pin:null}),${unload}]&&0`, "start Lifter");
+  await espruino.evaluate(`[${lifter}.start({pin:null}),${unload}]&&0`, "start Lifter", START_MS);
   const hasApp = options.app !== undefined || Boolean(facts.stored.get(facts.bootFile ?? ""));
   const restart = hasApp ? "1" : `${facts.wasLoaded}&&${STORAGE}.read(".bootcde")`;
   await espruino.evaluate(`${restart}&&setTimeout(load,100)&&0`, "restart");
-  return { board: facts.board, chip, link, files: [...files].map(([name, bytes]) => ({ name, bytes: bytes.length })) };
+  return {
+    version: facts.version,
+    chip,
+    link,
+    files: [...files].map(([name, bytes]) => ({ name, bytes: bytes.length })),
+  };
 }
 
 /** Puts the model and what runs it on an Espruino board, at a serial port's path or over a line of your own. */

@@ -40,8 +40,8 @@ export class EspruinoConsole {
   }
 
   /** The value of `expression`, which must survive JSON. `doing` ends the sentence "Espruino failed to...". */
-  async evaluate<T>(expression: string, doing: string): Promise<T> {
-    const answer = await this.exchange(expression, EVALUATE_MS);
+  async evaluate<T>(expression: string, doing: string, deadlineMs: number = EVALUATE_MS): Promise<T> {
+    const answer = await this.exchange(expression, deadlineMs);
     const { name } = this.transport;
     if (!answer)
       throw new BoardLostError(name, `Espruino did not answer when asked to ${doing}`, "Reset it and retry.");

@@ -128,7 +128,7 @@ export class MockEspruino {
         this.serial.write(Buffer.from(`${parts.join(" ")}\r\n`))
       ),
       process: {
-        env: { BOARD: "MOCK" },
+        env: {},
         version: "2v29",
         memory: () => ({ ...memory, ...(this.cpuid && { flash_start: 0 }) }),
       },

@@ -19,12 +19,16 @@ async function run(flags: Flags): Promise<void> {
   const app = appPath === undefined ? undefined : await onFile(appPath, () => readFile(appPath));
   // Without --no-link, the link goes in if it fits.
   const options = { ...flags, app, link: flags.recorder ?? (flags.link ? undefined : false), onWarning: warn };
-  const { board, chip, files } = await withProgress("deploying", (onProgress) =>
+  const { version, chip, files } = await withProgress("deploying", (onProgress) =>
     deploy(flags.port, model, { ...options, onProgress }),
   );
   for (const { name, bytes } of files) await print(`${name}\t${bytes}\n`);
   const how = chip === "js" ? "as JavaScript, far slower than real time" : `on its ${chip}`;
-  note(flags.recorder ? `${board} is ready for \`lifter record\`` : `${board} now runs ${model.method} ${how}`);
+  note(
+    flags.recorder
+      ? `Espruino ${version} is ready for \`lifter record\``
+      : `Espruino ${version} now runs ${model.method} ${how}`,
+  );
 }
 
 export function register(program: Command): void {

@@ -197,7 +197,7 @@ describe("real Espruino", function () {
       const before = await onConsole(board.port, (run) => run(fill));
       const { status, stderr } = lifter(["deploy", "--port", board.port, "-m", modelPath]);
       assert.equal(status, 1);
-      assert.match(stderr, /Lifter needs \d+ bytes of Storage, and LINUX has \d+\. Nothing was changed/);
+      assert.match(stderr, /Lifter needs \d+ bytes of Storage, and the board has \d+\. Nothing was changed/);
       assert.deepEqual(await onConsole(board.port, (run) => run(list)), before);
     });
   });

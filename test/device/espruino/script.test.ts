@@ -251,11 +251,11 @@ describe("Lifter as JavaScript for Espruino", () => {
         [
           { storageBytes: size(files) - 15000 },
           {},
-          /needs \d+ bytes of Storage, and MOCK has \d+\. Nothing was changed\. Train with --max-bytes \d+/,
+          /needs \d+ bytes of Storage, and the board has \d+\. Nothing was changed\. Train with --max-bytes \d+/,
         ],
-        [{ ramBytes: 8000 }, {}, /needs \d+ bytes of RAM, and MOCK has 8000/],
-        [{}, { chip: "cortex-m0" }, /MOCK cannot run code for cortex-m0/],
-        [{ cpuid: 0x410cc200 }, { chip: "cortex-m4" }, /MOCK cannot run code for cortex-m4/],
+        [{ ramBytes: 8000 }, {}, /needs \d+ bytes of RAM, and the board has 8000/],
+        [{}, { chip: "cortex-m0" }, /the board cannot run code for cortex-m0/],
+        [{ cpuid: 0x410cc200 }, { chip: "cortex-m4" }, /the board cannot run code for cortex-m4/],
       ];
       for (const [limits, options, message] of cases) {
         const board = new MockEspruino(limits);
