@@ -89,13 +89,14 @@ export function mixSeeds(...seeds: number[]): number {
 
 function addNoise(mixture: Float64Array, noise: Signal, power: number, seed: number): void {
   const starts = noise.length >= mixture.length ? noise.length - mixture.length + 1 : noise.length;
-  const cutAt = (start: number): Float64Array => mixture.map((_, i) => noise[(start + i) % noise.length]);
   let start = mixSeeds(seed) % starts;
   // Digital silence cannot be scaled to any level, so a cut of it moves on to the next sound.
   let same = 1;
   while (same < noise.length && noise[(start + same) % noise.length] === noise[start]) same++;
   if (same >= mixture.length) start += same;
-  const cut = cutAt(start);
+  const cut = new Float64Array(mixture.length);
+  for (let i = 0, at = start % noise.length; i < cut.length; i++, at = at + 1 < noise.length ? at + 1 : 0)
+    cut[i] = noise[at];
   const mean = meanOf(cut);
   const gain = Math.sqrt(power / (powerAbout(cut, mean) || Infinity));
   for (let i = 0; i < mixture.length; i++) mixture[i] += gain * (cut[i] - mean);
@@ -110,7 +111,7 @@ export function mixSpeech(speech: Int16Array, settings: MixSettings): Mixture {
   // Padding continues a DC offset: zeros would put a click at each end.
   const clean = new Int16Array(speech.length + 2 * margin).fill(Math.round(offset));
   clean.set(speech, margin);
-  let mixture = Float64Array.from(clean);
+  let mixture = new Float64Array(clean);
   if (impulse) {
     const filtered = convolve(
       mixture.map((sample) => sample - offset),
@@ -123,6 +124,13 @@ export function mixSpeech(speech: Int16Array, settings: MixSettings): Mixture {
     mixture = aligned.map((sample) => sample * makeUp);
   }
   if (noise) addNoise(mixture, noise, level / 10 ** (snr / 10), seed);
-  const gain = 1 / mixture.reduce((peak, sample) => Math.max(peak, sample / 32767, sample / -32768), 1);
-  return { noisy: new Int16Array(mixture.map((sample) => Math.round(gain * sample))), clean, gain };
+  let excess = 1;
+  for (let i = 0; i < mixture.length; i++) {
+    const share = mixture[i] / (mixture[i] > 0 ? 32767 : -32768);
+    if (share > excess) excess = share;
+  }
+  const gain = 1 / excess;
+  const noisy = new Int16Array(mixture.length);
+  for (let i = 0; i < mixture.length; i++) noisy[i] = Math.floor(gain * mixture[i] + 0.5);
+  return { noisy, clean, gain };
 }
