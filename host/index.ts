@@ -14,6 +14,7 @@ export type { FrontEndSettings } from "./model/front-end-tables.js";
 export { DEFAULT_METHOD, type Method, METHODS } from "./model/methods.js";
 export { loadModel, type Model, parseModel, saveModel } from "./model/model.js";
 export { Simulator, type SimulatorOptions } from "./simulator.js";
+export { calibrate, type CalibrateOptions, type Pair } from "./training/calibrate.js";
 export { readTakes, type ReadTakesOptions } from "./training/read-takes.js";
 export { train, type TrainOptions } from "./training/train.js";
 export type { Counters, HeardWord, Utterance } from "./utterances.js";

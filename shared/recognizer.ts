@@ -143,7 +143,7 @@ export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
 function decodeStep(recognizer: Recognizer): void {
   if (!hasWords(recognizer)) return;
   if (recognizer.hasCepstra) feedDecoder(recognizer.decoder, recognizer.cleaner);
-  runDecoder(recognizer.decoder, recognizer.frontEnd, recognizer.meter);
+  runDecoder(recognizer.decoder, recognizer.frontEnd, recognizer.cleaner.tracker, recognizer.meter);
 }
 
 /** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */

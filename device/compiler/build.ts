@@ -30,10 +30,11 @@ async function buildWasm(folder: string): Promise<void> {
   const program = readProgram(coreTypeScript("wasm"));
   // Binaryen is itself WebAssembly, and runs too briefly to repay V8 for optimising it.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
-  const { writeWasm } = await import("./wasm-binary.js");
+  const { assembleWasm, writeWasm } = await import("./wasm-binary.js");
   const { binary, layout } = writeWasm(program, ({ exported, place }) => exported && ROOTS.includes(place.file));
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "core.wasm"), binary);
+  writeFileSync(join(folder, "training.wasm"), assembleWasm("device/compiler/training-kernels.wat"));
   writeFileSync(join(folder, "layout.json"), JSON.stringify(layout));
 }
 

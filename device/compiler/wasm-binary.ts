@@ -36,3 +36,15 @@ export function writeWasm(
     module.dispose();
   }
 }
+
+/** Assembles a module that is written by hand. */
+export function assembleWasm(path: string): Uint8Array {
+  const module = binaryen.parseText(readFileSync(packagePath(path), "utf8"));
+  try {
+    module.setFeatures(binaryen.Features.SIMD128);
+    if (!module.validate()) throw new Error(`${path} is not a valid module`);
+    return module.emitBinary();
+  } finally {
+    module.dispose();
+  }
+}

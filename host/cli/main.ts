@@ -13,6 +13,7 @@ type CommandModule = { register: (program: Command) => void };
 const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   demo: () => import("./commands/demo.js"),
   train: () => import("./commands/train.js"),
+  calibrate: () => import("./commands/calibrate.js"),
   methods: () => import("./commands/methods.js"),
   recognize: () => import("./commands/recognize.js"),
   listen: () => import("./commands/listen.js"),

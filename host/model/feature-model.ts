@@ -3,18 +3,41 @@ import { LifterError } from "../../device/errors.js";
 import { CEPSTRUM_SHIFT, LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../../shared/frontend/layout.js";
 import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/methods/blind-equalisation.js";
+import { CALIBRATED_BINS } from "../../shared/methods/sdcn.js";
 import * as ss from "../../shared/methods/spectral-subtraction.js";
 import * as section from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
 import { tune } from "../training/tune.js";
 import { type Sections, settingsSection, toFixed16 } from "./container.js";
-import { dctBasis, type FrontEndSettings, frontEndSections } from "./front-end-tables.js";
-import { findMethod } from "./methods.js";
+import {
+  dctBasis,
+  defaultFrontEnd,
+  filterCorners,
+  type FrontEndSettings,
+  frontEndSections,
+} from "./front-end-tables.js";
+import { findMethod, type Method } from "./methods.js";
 import { assembleModel, type Model } from "./model.js";
 
 const LOG_POWER_UNIT: number = 2 ** LOG_POWER_SHIFT;
 /** Kermorvant's forgetting factor of 0.99. */
 const NOISE_MEMORY_FRAMES: number = 100;
+
+const VOCODER_CHANNELS: number = 19;
+
+/** The usual front end, or for the filterbank methods that of their paper. */
+export function frontEndFor(stages: number, rate: number): FrontEndSettings {
+  return { ...defaultFrontEnd(rate), ...(stages & stage.STAGE_FILTERBANK ? { filters: VOCODER_CHANNELS } : {}) };
+}
+
+/** Hermansky's equal-loudness curve at each filter's centre. */
+function loudnessSection(frontEnd: FrontEndSettings): Int16Array {
+  const corners = filterCorners(frontEnd);
+  return toFixed16(frontEnd.filters, LOG_POWER_SHIFT, (band) => {
+    const squared = (2 * Math.PI * corners[band + 1]) ** 2;
+    return Math.log(((squared + 56.8e6) * squared ** 2) / ((squared + 6.3e6) ** 2 * (squared + 0.38e9)));
+  });
+}
 
 export function methodSection(stages: number, noiseMemory: number = NOISE_MEMORY_FRAMES): Int32Array {
   return settingsSection({ [section.SETTING_STAGES]: stages, [section.SETTING_NOISE_MEMORY]: noiseMemory });
@@ -39,13 +62,21 @@ export function equaliserSections(speechMean: ArrayLike<number>, quietLevel: num
 export function untrainedSections(stages: number, frontEnd: FrontEndSettings): Sections {
   const sections = frontEndSections(frontEnd).set(section.SECTION_METHOD, methodSection(stages));
   if (stages & stage.STAGE_SS) {
+    // Beattie and Young only remove the noise's mean.
+    const [overSubtraction, floor, smoothing] =
+      stages & stage.STAGE_FILTERBANK
+        ? [1, tune("FBETA", 0.1), 0]
+        : [tune("ALPHA", 2), tune("BETA", 0.05), tune("GAMMA", 0.5)];
     const settings = {
-      [ss.SETTING_OVER_SUBTRACTION]: Math.log(tune("ALPHA", 2)) * LOG_POWER_UNIT,
-      [ss.SETTING_SPECTRAL_FLOOR]: Math.log(tune("BETA", 0.05)) * LOG_POWER_UNIT,
-      [ss.SETTING_SPECTRAL_SMOOTHING]: tune("GAMMA", 0.5) * 32768,
+      [ss.SETTING_OVER_SUBTRACTION]: Math.log(overSubtraction) * LOG_POWER_UNIT,
+      [ss.SETTING_SPECTRAL_FLOOR]: Math.log(floor) * LOG_POWER_UNIT,
+      [ss.SETTING_SPECTRAL_SMOOTHING]: smoothing * 32768,
     };
     sections.set(section.SECTION_SUBTRACTION, settingsSection(settings));
   }
+  if (stages & stage.STAGE_JRASTA) sections.set(section.SECTION_LOUDNESS, loudnessSection(frontEnd));
+  if (stages & stage.STAGE_SDCN)
+    sections.set(section.SECTION_SNR_CORRECTIONS, new Int16Array(CALIBRATED_BINS * CEPSTRA));
   if (stages & (stage.STAGE_CMS | stage.STAGE_BE)) {
     const level = (logPower: number): number => logPower * Math.sqrt(frontEnd.filters) * 2 ** CEPSTRUM_SHIFT;
     equaliserSections(new Int16Array(CEPSTRA), level(10), level(15)).forEach((data, id) => sections.set(id, data));
@@ -53,15 +84,19 @@ export function untrainedSections(stages: number, frontEnd: FrontEndSettings): S
   return sections;
 }
 
-/** A model with no words, which only makes features. */
+export function featureSideMethod(name: string): Method {
+  const method = findMethod(name);
+  if (method.side === "feature") return method;
+  throw new LifterError(
+    name,
+    "this method adapts the models, not the features",
+    "Choose a feature-side method: see `lifter methods`.",
+  );
+}
+
+/** A model with no words, which only makes features, for a method that can do without having heard clean speech. */
 export function featureModel(methodName: string, frontEnd: FrontEndSettings): Model {
-  const { name, stages, side } = findMethod(methodName);
-  if (side === "model") {
-    throw new LifterError(
-      name,
-      "this method adapts the models, not the features",
-      "Choose a feature-side method: see `lifter methods`.",
-    );
-  }
+  const { name, stages, needsSpeech } = featureSideMethod(methodName);
+  if (needsSpeech) throw new LifterError(name, "this method must first hear clean speech", "Give it a trained model.");
   return assembleModel({ method: name, frontEnd }, untrainedSections(stages, frontEnd));
 }

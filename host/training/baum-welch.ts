@@ -108,10 +108,17 @@ export function splitMixture(mixture: Gaussian[], size: number): void {
 }
 
 /** Shares `total` Gaussians among states: at least one each, and never fewer than `leastFrames` frames to one. */
-export function shareGaussians(occupancy: number[], total: number, leastFrames: number): number[] {
+export function shareGaussians(
+  occupancy: number[],
+  total: number,
+  leastFrames: number,
+  most: number = MOST_GAUSSIANS_PER_STATE,
+): number[] {
   const sizes = occupancy.map(() => 1);
   const claim = (state: number): number =>
-    occupancy[state] >= leastFrames * (sizes[state] + 1) ? Math.sqrt(occupancy[state]) / (sizes[state] + 0.5) : 0;
+    sizes[state] < most && occupancy[state] >= leastFrames * (sizes[state] + 1)
+      ? Math.sqrt(occupancy[state]) / (sizes[state] + 0.5)
+      : 0;
   const claims = sizes.map((_, state) => claim(state));
   for (let given = sizes.length; given < total; given++) {
     const state = claims.reduce((best, value, at) => (value > claims[best] ? at : best), 0);

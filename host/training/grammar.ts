@@ -13,10 +13,14 @@ const GRAMMAR_WEIGHT: number = tune("LMW", 12);
 const WORD_PENALTY: number = tune("PENALTY", 5);
 /** When no transcript has two words, a second word must be that much better to be heard. */
 const UNSEEN_SEQUENCE_PENALTY: number = tune("SECOND", 30);
-/** A bigram needs data, and takes two bytes for every pair of words. */
+/** A bigram needs data, and room. */
 const [LEAST_PAIRS, MOST_BIGRAM_WORDS]: number[] = [200, 300];
 
-export function learnGrammar(vocabulary: number, transcripts: number[][], allowBigram: boolean): Grammar {
+export function grammarBytes({ bigram, rows }: Grammar): number {
+  return 2 * rows[0].length * (bigram ? rows.length : 2);
+}
+
+export function learnGrammar(vocabulary: number, transcripts: number[][], mostBytes: number): Grammar {
   const toScores = (row: Float64Array): Float64Array => row.map((p) => GRAMMAR_WEIGHT * Math.log(p) - WORD_PENALTY);
   const pairs = transcripts.reduce((sum, words) => sum + Math.max(0, words.length - 1), 0);
   if (pairs === 0) {
@@ -29,7 +33,8 @@ export function learnGrammar(vocabulary: number, transcripts: number[][], allowB
   const all = transcripts.flat();
   const unigram = new Float64Array(vocabulary).fill(1 / (all.length + vocabulary));
   for (const word of all) unigram[word] += 1 / (all.length + vocabulary);
-  const bigram = allowBigram && pairs >= LEAST_PAIRS && vocabulary <= MOST_BIGRAM_WORDS;
+  const bigram =
+    2 * vocabulary * (vocabulary + 1) <= mostBytes && pairs >= LEAST_PAIRS && vocabulary <= MOST_BIGRAM_WORDS;
   const counts = Array.from({ length: vocabulary + 1 }, () => new Float64Array(vocabulary));
   if (bigram)
     for (const words of transcripts) words.forEach((word, at) => counts[at === 0 ? 0 : words[at - 1] + 1][word]++);

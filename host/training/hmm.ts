@@ -39,7 +39,8 @@ export const FIRST_WORD_STATE: number = BACKGROUND_STATE + 1;
 export const LEAST_VARIANCE: number = (SCALE_UNIT / 255) ** 2;
 export const GREATEST_VARIANCE: number = (SCALE_UNIT / 4) ** 2;
 
-export const clampTo = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
+export const clampTo = (value: number, low: number, high: number): number =>
+  value < low ? low : value > high ? high : value;
 
 export function copyGaussian({ weight, mean, variance }: Gaussian): Gaussian {
   return { weight, mean: mean.slice(), variance: variance.slice() };

@@ -11,7 +11,7 @@ export class Moments {
     this.squares = new Float64Array(dimensions);
   }
 
-  add(vectors: Int16Array, at: number, weight: number = 1): void {
+  add(vectors: Int16Array | Float64Array, at: number, weight: number = 1): void {
     const { sums, squares, dimensions } = this;
     this.count += weight;
     for (let i = 0; i < dimensions; i++) {

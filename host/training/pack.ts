@@ -4,6 +4,8 @@ import { SETTING_ENDPOINT_FRAMES, SETTING_FRAME_BUDGET, SETTING_HISTORY_BITS } f
 import { SCALE_UNIT, SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/decoder/gaussians.js";
 import { SETTING_BEAM, SETTING_BIGRAM, SETTING_NODES, SETTING_WORDS } from "../../shared/decoder/network.js";
 import * as section from "../../shared/model/sections.js";
+import { NOVO_SETS } from "../../shared/methods/novo.js";
+import { STAGE_NOVO, STAGE_PROJECTION, STAGE_SMOOTHING, STAGE_STATE_WIENER } from "../../shared/model/stages.js";
 import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
 import type { Grammar } from "./grammar.js";
 import { clampTo, firstGaussians, type Hmm } from "./hmm.js";
@@ -68,10 +70,13 @@ export function networkSections({ words }: Hmm, grammar: Grammar): Sections {
 }
 
 /** Sentences need a longer memory than single commands, and a longer pause to end them. */
-export function scheduleSection(hmm: Hmm, sentences: boolean): Int32Array {
+export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean): Int32Array {
+  const load =
+    (stages & STAGE_NOVO ? NOVO_SETS : stages & (STAGE_STATE_WIENER | STAGE_PROJECTION | STAGE_SMOOTHING) ? 2 : 1) *
+    hmm.mixtures.flat().length;
   return settingsSection({
     [SETTING_HISTORY_BITS]: sentences ? 10 : 8,
-    [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, hmm.mixtures.flat().length / SMALL_MODEL),
+    [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, load / SMALL_MODEL),
     [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 20,
   });
 }

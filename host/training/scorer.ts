@@ -1,59 +1,57 @@
 import { firstGaussians, type Gaussian, type Hmm } from "./hmm.js";
+import { type Kernels, kernelsWith } from "./kernels.js";
 
 /** The core holds each deviation within 4 (see shared/decoder/gaussians.ts), so training does too. */
 export const GREATEST_SQUARED_DEVIATION: number = 16;
 
-/** The Gaussians in flat arrays, for scoring many frames. */
+/** The Gaussians in flat arrays, `width` apart, for scoring many frames. */
 export class Scorer {
   readonly first: Int32Array;
-  readonly means: Float64Array;
-  readonly precisions: Float64Array;
-  readonly peaks: Float64Array;
+  readonly means: Float32Array;
+  readonly precisions: Float32Array;
   /** The Gaussian that won the last `best`. */
   winner = 0;
+  private readonly peaks: Float64Array;
   private readonly dimensions: number;
+  private readonly size: number;
+  private readonly distance: Kernels["distance"];
+  private readonly frame: Float32Array;
+  private readonly meansAt: number;
+  private readonly precisionsAt: number;
+  private frameSource?: Int16Array;
+  private frameAt = -1;
 
-  constructor({ mixtures, dimensions }: Pick<Hmm, "mixtures" | "dimensions">) {
+  constructor({ mixtures, dimensions, width }: Omit<Hmm, "words">) {
     this.dimensions = dimensions;
+    this.size = 4 * width;
     this.first = firstGaussians(mixtures);
     const count = this.first[mixtures.length];
-    this.means = new Float64Array(count * dimensions);
-    this.precisions = new Float64Array(count * dimensions);
+    const { kernels, vectors } = kernelsWith(width, count * width, count * width);
+    [this.frame, this.means, this.precisions] = vectors;
+    [this.meansAt, this.precisionsAt] = [this.means.byteOffset, this.precisions.byteOffset];
+    this.distance = kernels.distance;
     this.peaks = new Float64Array(count);
     mixtures.flat().forEach((gaussian, index) => this.set(index, gaussian));
   }
 
   set(index: number, { weight, mean, variance }: Gaussian): void {
-    const at = index * this.dimensions;
-    // One log of a product is far quicker than a sum of logs, and 39 precisions cannot underflow a double.
+    const { means, precisions } = this;
+    // One log of a product is far quicker than a sum of logs, and this many variances cannot overflow a double.
     let product = 1;
-    for (let i = 0; i < this.dimensions; i++) {
-      this.means[at + i] = mean[i];
-      this.precisions[at + i] = 1 / variance[i];
-      product *= 1e4 / variance[i];
+    for (let i = 0, at = index * this.frame.length; i < this.dimensions; i++, at++) {
+      means[at] = mean[i];
+      precisions[at] = 1 / variance[i];
+      product *= 1e-4 * variance[i];
     }
-    this.peaks[index] = Math.log(weight) + 0.5 * Math.log(product);
+    this.peaks[index] = Math.log(weight) - 0.5 * Math.log(product);
   }
 
-  /** A Gaussian's weighted log likelihood, up to a constant. */
-  gaussian(index: number, vectors: Int16Array, at: number): number {
-    const { means, precisions, dimensions } = this;
-    const base = index * dimensions;
-    let twiceDistance = dimensions * GREATEST_SQUARED_DEVIATION;
-    for (let i = 0; i < dimensions; i++) {
-      const difference = vectors[at + i] - means[base + i];
-      const squared = difference * difference * precisions[base + i];
-      // 2 min(a, b) = a + b - |a - b|, with no branch to mispredict.
-      twiceDistance += squared - Math.abs(squared - GREATEST_SQUARED_DEVIATION);
-    }
-    return this.peaks[index] - 0.25 * twiceDistance;
-  }
-
-  /** A state's score as the decoder takes it: its best Gaussian's. */
+  /** A state's score as the decoder takes it: its best Gaussian's. The vector must not have changed since last seen. */
   best(state: number, vectors: Int16Array, at: number): number {
+    this.load(vectors, at);
     let best = -Infinity;
     for (let index = this.first[state]; index < this.first[state + 1]; index++) {
-      const score = this.gaussian(index, vectors, at);
+      const score = this.gaussian(index);
       if (score <= best) continue;
       best = score;
       this.winner = index;
@@ -61,15 +59,34 @@ export class Scorer {
     return best;
   }
 
-  /** A state's log likelihood. Each Gaussian's share of it is left in `shares`. */
+  /** A state's log likelihood, up to a constant. Each Gaussian's share of it is left in `shares`. */
   mixture(state: number, vectors: Int16Array, at: number, shares: Float64Array): number {
-    const size = this.first[state + 1] - this.first[state];
+    this.load(vectors, at);
+    const first = this.first[state];
+    const size = this.first[state + 1] - first;
     let best = -Infinity;
-    for (let k = 0; k < size; k++)
-      best = Math.max(best, (shares[k] = this.gaussian(this.first[state] + k, vectors, at)));
+    for (let k = 0; k < size; k++) if ((shares[k] = this.gaussian(first + k)) > best) best = shares[k];
     let total = 0;
-    for (let k = 0; k < size; k++) total += shares[k] = Math.exp(shares[k] - best);
+    for (let k = 0; k < size; k++)
+      total += shares[k] = shares[k] === best ? 1 : shares[k] < best - 8 ? 0 : Math.exp(shares[k] - best);
+    if (total === 1) return best;
     for (let k = 0; k < size; k++) shares[k] /= total;
     return best + Math.log(total);
+  }
+
+  private load(vectors: Int16Array, at: number): void {
+    if (at === this.frameAt && vectors === this.frameSource) return;
+    const { frame } = this;
+    for (let i = 0; i < frame.length; i++) frame[i] = vectors[at + i];
+    this.frameSource = vectors;
+    this.frameAt = at;
+  }
+
+  private gaussian(index: number): number {
+    const at = index * this.size;
+    return (
+      this.peaks[index] -
+      0.5 * this.distance(0, this.meansAt + at, this.precisionsAt + at, this.size, GREATEST_SQUARED_DEVIATION)
+    );
   }
 }

@@ -1,10 +1,11 @@
 // Synthetic noises and rooms for training. Everything follows from a seeded generator.
+import { tune } from "./tune.js";
 import { mixSeeds } from "../../sim/mixing.js";
 
 /** Uniform on [0, 1). */
 export type Random = () => number;
 
-const [TAPS, PHASES]: number[] = [16, 256];
+const [TAPS, PHASES]: number[] = [8, 256];
 /** A windowed sinc for each fraction of a sample. */
 const INTERPOLATOR: Float64Array = Float64Array.from({ length: TAPS * PHASES }, (_, i) => {
   const angle = Math.PI * ((i % TAPS) - TAPS / 2 + 1 - Math.floor(i / TAPS) / PHASES);
@@ -54,7 +55,7 @@ function resonate(samples: Float64Array, centre: number, quality: number, gainDb
 export function colouredNoise(length: number, rate: number, random: Random): Float64Array {
   const settling = rate / 20;
   const noise = new Float64Array(length + settling);
-  const pole = Math.exp((-2 * Math.PI * 60 * 60 ** random()) / rate);
+  const pole = Math.exp((-2 * Math.PI * tune("POLE", 150) * 60 ** random()) / rate);
   const hiss = fromDb(between(random, -20, 0));
   for (let i = 0, low = 0; i < noise.length; i++) {
     const white = random() - 0.5;
@@ -128,11 +129,13 @@ export function stretch(samples: Int16Array, speed: number): Int16Array {
   for (let i = 0; i < stretched.length; i++) {
     const whole = Math.floor(i * speed);
     const row = TAPS * Math.floor((i * speed - whole) * PHASES);
-    let sum = 0;
-    for (let tap = 0, at = whole - TAPS / 2 + 1; tap < TAPS; tap++, at++) {
-      sum += INTERPOLATOR[row + tap] * samples[at < 0 ? 0 : at < samples.length ? at : samples.length - 1];
+    const first = whole - TAPS / 2 + 1;
+    let sum = samples[whole];
+    if (first >= 0 && first + TAPS <= samples.length) {
+      sum = 0;
+      for (let tap = 0; tap < TAPS; tap++) sum += INTERPOLATOR[row + tap] * samples[first + tap];
     }
-    stretched[i] = Math.max(-32768, Math.min(32767, Math.round(sum)));
+    stretched[i] = sum > 32767 ? 32767 : sum < -32768 ? -32768 : Math.floor(sum + 0.5);
   }
   return stretched;
 }

@@ -13,7 +13,8 @@ export interface Segment {
 }
 
 const FRAMES_PER_STATE: number = tune("FPS", 4.2);
-const [FEWEST_STATES, MOST_STATES]: number[] = [3, 24];
+export const FEWEST_STATES: number = 3;
+const MOST_STATES: number = 24;
 const NATS_PER_DB: number = Math.LN10 / 10;
 
 /** Each frame's natural log power. */

@@ -1,96 +1,145 @@
 import { LifterError } from "../../device/errors.js";
-import { MAX_VOCABULARY } from "../../shared/decoder/network.js";
-import { SECTION_SCHEDULE } from "../../shared/model/sections.js";
-import { STAGE_VTS } from "../../shared/model/stages.js";
-import { trainVts } from "./vts/recipe.js";
-import { resample } from "../audio/resample.js";
-import { isSilent, type Take } from "../audio/takes.js";
-import { toFixed16 } from "../model/container.js";
-import { defaultFrontEnd, type FrontEndSettings } from "../model/front-end-tables.js";
+import { SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
+import * as stage from "../../shared/model/stages.js";
+import type { Audio } from "../audio/read.js";
+import type { Take } from "../audio/takes.js";
+import type { Sections } from "../model/container.js";
+import { frontEndFor, methodSection } from "../model/feature-model.js";
+import type { FrontEndSettings } from "../model/front-end-tables.js";
 import { DEFAULT_METHOD, findMethod } from "../model/methods.js";
 import { assembleModel, type Model } from "../model/model.js";
-import { Observer, type Recording } from "./examples.js";
-import { learnFeatureSections } from "./feature-statistics.js";
-import { learnGrammar } from "./grammar.js";
+import { atOneLevel, compositionSections } from "./composition-statistics.js";
+import { makeExamples, Observer, type Recording } from "./examples.js";
+import { learnFeatureSections, STAGES_RESTORING } from "./feature-statistics.js";
+import { grammarBytes, learnGrammar } from "./grammar.js";
 import { acousticSections, networkSections, scheduleSection } from "./pack.js";
-import { copiesFor, withSilence } from "./padding.js";
-import { trainWordModels, WORD_MODEL_PASSES } from "./word-models.js";
+import { copiesFor } from "./padding.js";
+import { atRate, toRecordings, usableTakes, vocabularyOf } from "./recordings.js";
+import { planSize } from "./sizing.js";
+import { keepVocabulary } from "./vocabulary.js";
+import { trainVts } from "./vts/recipe.js";
+import { type Recipe, trainWordModels, WORD_MODEL_PASSES } from "./word-models.js";
 
 export interface TrainOptions {
-  /** A name from METHODS. Default: the most accurate. */
+  /** A name from METHODS. Default: vts, the most accurate. */
   method?: string;
-  /** Changes to the front end. The rate is 16000 if most takes have at least that, and otherwise 8000. */
+  /** Changes to the front end. Its rate is 16000 if most takes have at least that, and otherwise 8000. */
   frontEnd?: Partial<FrontEndSettings>;
   /** The largest that the model may be. */
   maxBytes?: number;
-  /** Gives every Gaussian one fixed variance, pooled over all states. */
+  /** The only words to learn. They are cut out of takes that hold other words too. */
+  vocabulary?: string[];
+  /** The states of every word, 3 to 24. Default: what suits each word's length. */
+  states?: number;
+  /** The most Gaussians in a word's state. Default: what its data can bear. */
+  mixtures?: number;
+  /** Gives every Gaussian one fixed variance, pooled over all states. Not for vts. */
   grandVariance?: boolean;
+  /** For the methods that track noise: use the fifth of a second before the speech, not the last second of pauses. */
+  localNoise?: boolean;
+  /** For vts: recordings of noise to train with, besides synthetic noise. */
+  noises?: Audio[];
+  /** For vts: the noisy copies to make of each take. Default: 3 to 40, fewer for more speech. */
+  epochs?: number;
   /** Kept in the model: where the data came from, and under what licence. */
   credits?: string;
+  onWarning?: (message: string) => void;
+  /** Each label counts from zero to its own total. */
   onProgress?: (done: number, total: number, label?: string) => void;
 }
 
-function atRate({ audio }: Take, rate: number): Int16Array {
-  if (audio.rate === rate) return audio.samples;
-  const samples = resample(audio.samples, audio.rate, rate);
-  return toFixed16(samples.length, 0, (i) => samples[i]);
+const LOCAL_NOISE_FRAMES: number = 20;
+/** The stages that make what the word models are trained on. */
+const STAGES_OBSERVED: number = (2 * stage.STAGE_FILTERBANK - 1) & ~STAGES_RESTORING;
+
+function checkOptions(name: string, stages: number, options: TrainOptions): void {
+  const vts = (stages & stage.STAGE_VTS) !== 0;
+  const refuse = (option: string, cure: string): never => {
+    throw new LifterError(option, `it does not apply to the method ${name}`, cure);
+  };
+  if (vts && options.grandVariance) refuse("grand-variance", "Leave it out, or choose a method such as cmc.");
+  if (!vts && options.noises?.length) refuse("noise", "Leave it out: only vts trains on noise.");
+  if (!vts && options.epochs !== undefined) refuse("epochs", "Leave it out: only vts trains on noise.");
+  if (options.localNoise && !(stages & stage.STAGES_TRACKING_NOISE))
+    refuse("local-noise", "Leave it out, or choose a method such as cmc.");
+}
+
+function passCounter(label: string, { onProgress }: TrainOptions): () => void {
+  let passes = 0;
+  return () => onProgress?.(++passes, WORD_MODEL_PASSES, label);
+}
+
+function prepare(takes: Take[], names: string[], frontEnd: FrontEndSettings, options: TrainOptions): Recording[] {
+  const spoken = options.vocabulary ? vocabularyOf(takes) : names;
+  const recordings = toRecordings(takes, spoken, frontEnd.rate);
+  if (!options.vocabulary) return recordings;
+  const kept = keepVocabulary(recordings, spoken, names, frontEnd, passCounter("finding the words", options));
+  const lost = names.find((_, word) => !kept.some(({ words }) => words.includes(word)));
+  if (lost !== undefined)
+    throw new LifterError(lost, "this word could not be cut out of any take", "Record it by itself.");
+  return kept;
 }
 
 /** Trains a model from recordings and their words. The same takes and options always give the same bytes. */
-export function train(takes: Take[], options: TrainOptions = {}): Model {
-  const method = findMethod(options.method ?? DEFAULT_METHOD);
-  const usable = takes.filter(({ words, audio }) => words.length > 0 && !isSilent(audio));
-  const names = [...new Set(usable.flatMap(({ words }) => words))].sort();
-  if (names.length === 0 || names.length > MAX_VOCABULARY) throw new LifterError("takes", "none", "More.");
-  const wideband = usable.filter(({ audio }) => audio.rate >= 16000).length > usable.length / 2;
-  const frontEnd = { ...defaultFrontEnd(options.frontEnd?.rate ?? (wideband ? 16000 : 8000)), ...options.frontEnd };
-  const description = { method: method.name, frontEnd, credits: options.credits };
-  const recordings: Recording[] = usable.map((take) => ({
-    words: take.words.map((word) => names.indexOf(word)),
-    samples: atRate(take, frontEnd.rate),
-  }));
-  const featureSections = learnFeatureSections(method.stages, frontEnd, recordings);
-  const observer = new Observer(assembleModel(description, featureSections));
-  const examples = Array.from(withSilence(recordings, frontEnd.rate), (recording) => observer.observe(recording));
-  const mostGaussians = Math.min(
-    23 * Math.max(10, names.length),
-    Math.floor(((options.maxBytes ?? Infinity) - 7000) / 124),
-  );
-  const recipe = {
+export function train(allTakes: Take[], options: TrainOptions = {}): Model {
+  const { name, stages } = findMethod(options.method ?? DEFAULT_METHOD);
+  checkOptions(name, stages, options);
+  const takes = usableTakes(allTakes, options.onWarning);
+  const names = vocabularyOf(takes, options.vocabulary);
+  const wideband = takes.filter(({ audio }) => audio.rate >= 16000).length > takes.length / 2;
+  const frontEnd = { ...frontEndFor(stages, options.frontEnd?.rate ?? (wideband ? 16000 : 8000)), ...options.frontEnd };
+  const description = { method: name, frontEnd, credits: options.credits };
+  const prepared = prepare(takes, names, frontEnd, options);
+  const recordings = stages & stage.STAGES_COMPOSED ? atOneLevel(prepared, frontEnd.rate) : prepared;
+
+  const featureSections = learnFeatureSections(stages, frontEnd, recordings);
+  const withStages = (wanted: number): Sections =>
+    new Map(featureSections).set(
+      SECTION_METHOD,
+      methodSection(wanted, options.localNoise ? LOCAL_NOISE_FRAMES : undefined),
+    );
+  const observer = new Observer(assembleModel(description, withStages(stages & STAGES_OBSERVED)));
+  const transcripts = recordings.map(({ words }) => words);
+  const grammar = learnGrammar(names.length, transcripts, (options.maxBytes ?? Infinity) / 8);
+  const size = planSize(stages, observer, names, observer.model.bytes.length + grammarBytes(grammar), options.maxBytes);
+  const { dimensions, width } = observer;
+  const { states, mixtures, grandVariance = false } = options;
+  const recipe: Recipe = {
     names,
-    dimensions: observer.dimensions,
-    width: observer.width,
-    mostStates: mostGaussians,
-    mostGaussians,
-    silenceGaussians: 8,
-    backgroundGaussians: 16,
-    grandVariance: options.grandVariance ?? false,
+    dimensions,
+    width,
+    ...size,
+    states,
+    mixtures,
+    grandVariance,
     copies: copiesFor(recordings.length),
   };
-  let passes = 0;
-  const onPass = (): void => options.onProgress?.(++passes, WORD_MODEL_PASSES);
-  const transcripts = recordings.map(({ words }) => words);
-  const grammar = learnGrammar(names.length, transcripts, true);
-  const { hmm, sections: own } =
-    method.stages & STAGE_VTS
-      ? trainVts({
-          observer,
-          recordings,
-          examples,
-          recipe,
-          grammar,
-          noises: [],
-          onPass,
-          onCopy: (a, b) => options.onProgress?.(a, b),
-        })
+  if (states && states * names.length > size.mostStates) {
+    throw new LifterError(
+      "states",
+      `${states} for each word do not fit the model`,
+      `Ask for ${Math.floor(size.mostStates / names.length)} at most.`,
+    );
+  }
+
+  const examples = makeExamples(observer, recordings);
+  const onPass = passCounter("training on clean speech", options);
+  const noises = (options.noises ?? []).map((audio) => atRate(audio, frontEnd.rate));
+  const onCopy = (done: number, total: number): void => options.onProgress?.(done, total, "training in noise");
+  const { hmm, sections } =
+    stages & stage.STAGE_VTS
+      ? trainVts({ observer, recordings, examples, recipe, grammar, noises, epochs: options.epochs, onPass, onCopy })
       : { hmm: trainWordModels(examples, recipe, onPass), sections: [] };
-  const sections = new Map([...featureSections, ...acousticSections(hmm), ...networkSections(hmm, grammar), ...own]);
-  sections.set(
-    SECTION_SCHEDULE,
-    scheduleSection(
-      hmm,
-      transcripts.some((words) => words.length > 1),
-    ),
+  const sentences = transcripts.some((words) => words.length > 1);
+  return assembleModel(
+    description,
+    new Map([
+      ...withStages(stages),
+      ...acousticSections(hmm),
+      ...networkSections(hmm, grammar),
+      ...sections,
+      ...(stages & stage.STAGES_COMPOSED ? compositionSections(stages, hmm, observer, examples) : []),
+      [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences)],
+    ]),
   );
-  return assembleModel(description, sections);
 }

@@ -8,6 +8,8 @@ import { tune } from "./tune.js";
 export interface Recipe extends Shape {
   /** For all words together. */
   mostGaussians: number;
+  /** The most for one state. */
+  mixtures?: number;
   silenceGaussians: number;
   backgroundGaussians: number;
   grandVariance: boolean;
@@ -34,7 +36,7 @@ function iterate(hmm: Hmm, examples: Example[], recipe: Recipe, onPass: () => vo
 }
 
 /** Single Gaussians: enough to tell where the words lie. */
-export function roughModels(examples: Example[], recipe: Recipe, onPass: () => void): Hmm {
+function roughModels(examples: Example[], recipe: Recipe, onPass: () => void): Hmm {
   const guessed = examples.map((example) => guessSegments(example, recipe.names));
   const hmm = flatStart(recipe, examples, guessed);
   iterate(hmm, examples, recipe, onPass);
@@ -51,7 +53,7 @@ export function trainWordModels(examples: Example[], recipe: Recipe, onPass: () 
   sizes.splice(
     FIRST_WORD_STATE,
     Infinity,
-    ...shareGaussians(occupancy.slice(FIRST_WORD_STATE), recipe.mostGaussians, leastFrames),
+    ...shareGaussians(occupancy.slice(FIRST_WORD_STATE), recipe.mostGaussians, leastFrames, recipe.mixtures),
   );
   [sizes[SILENCE_STATE], sizes[BACKGROUND_STATE]] = [recipe.silenceGaussians, recipe.backgroundGaussians];
   for (let round = 1; round <= SPLIT_ROUNDS; round++) {

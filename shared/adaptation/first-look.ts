@@ -16,7 +16,7 @@ export const LOOK_WORK: Int = 250 * LOOK_FRAMES;
 
 const NO_LEVEL: Q7 = 1 << 20;
 export const QUIET_RANGE: Q7 = 5 * DECIBEL;
-const SPEECH_RISE: Q7 = 5 * DECIBEL;
+const SPEECH_RISE: Q7 = 4 * DECIBEL;
 /** Fewer quiet frames than this are the edges of a word, and the noise lies below them. */
 export const FEWEST_NOISE_FRAMES: Int = 12;
 export const BELOW_WORD_EDGES: Q7 = 6 * DECIBEL;

@@ -70,7 +70,7 @@ const TASK_FOLLOWING: Int = 3;
 
 const FRAMES_AFTER_PEAK: Int = 16;
 /** With no speech heard yet, it is expected this far above the noise. */
-const EXPECTED_RISE: Q7 = 20 * DECIBEL;
+const EXPECTED_RISE: Q7 = 8 * DECIBEL;
 const REVIEW_STRIDE: Int = 2;
 const REVIEW_PAUSE: Int = 5;
 const FRAMES_BETWEEN_REVIEWS: Int = 48;
@@ -162,7 +162,7 @@ function look(adapter: VtsAdapter, search: Search): Int {
   const room = adapter.room;
   const levels = adapter.levels;
   lookForNoise(room, search.acoustics.history, levels.frames);
-  const speech = isPeakLikeSpeech(levels);
+  const speech = search.inputEnded || isPeakLikeSpeech(levels);
   if (!hasHeardSpeech(room)) {
     room.settledChannel[0] = (speech ? levels.peak : room.noiseMean[0] + EXPECTED_RISE) - adapter.speechPeak;
   }

@@ -2,13 +2,31 @@
 import { type Arena, takeBytes, takeInt16, takeInt32 } from "../arena.js";
 import type { Int, Score } from "../arithmetic/formats.js";
 import { hasStage, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
-import { fill16, fill32 } from "../arithmetic/vectors.js";
-import { bindHistory, History, OBSERVATION_WIDTH, observeWithDeltas } from "../features/history.js";
+import { copy16, fill16, fill32 } from "../arithmetic/vectors.js";
+import type { Cleaner } from "../features/cleaner.js";
+import {
+  addFrame,
+  bindHistory,
+  History,
+  OBSERVATION_WIDTH,
+  observeFilterbank,
+  observeWithDeltas,
+} from "../features/history.js";
 import type { FrontEnd } from "../frontend/front-end.js";
-import { STAGE_VTS } from "../model/stages.js";
 import { CEPSTRA } from "../frontend/layout.js";
-import type { ModelReader } from "../model/reader.js";
+import { restartComposition } from "../methods/composition.js";
+import { NOVO_SETS } from "../methods/novo.js";
+import { type ModelReader, requireOfModel } from "../model/reader.js";
+import { STAGE_FILTERBANK, STAGE_NOVO, STAGE_STATE_WIENER, STAGE_VTS, STAGES_SHIFTED } from "../model/stages.js";
 import { bestGaussianScore, bindMixtures, GAUSSIAN_WORK, Gaussians, Mixtures, mixtureSize } from "./gaussians.js";
+import {
+  bindShiftedScoring,
+  observeShifted,
+  presentHead,
+  ShiftedScoring,
+  shiftedScore,
+  shiftedWork,
+} from "./shifted-scoring.js";
 
 const NOT_SCORED: Score = 1 << 30;
 const OBSERVATION_WORK: Int = 1200;
@@ -17,11 +35,13 @@ export class Acoustics {
   stages: Int = 0;
   /** Versions of the model that are decoded side by side. */
   sets: Int = 0;
+  /** Each frame's cepstra, followed by its log mel powers for the methods that score those. */
   history: History = new History();
   mixtures: Mixtures = new Mixtures();
   trained: Gaussians = new Gaussians();
   /** What is scored: the trained Gaussians themselves, unless the method rewrites them. */
   adapted: Gaussians = new Gaussians();
+  shifted: ShiftedScoring = new ShiftedScoring();
   observation: Int16Array = NO_INT16;
   scores: Int32Array = NO_INT32;
   /** Work done since the last observeFrame began. */
@@ -36,35 +56,59 @@ export function bindAcoustics(
   stages: Int,
   historyFrames: Int,
 ): void {
-  acoustics.stages = stages;
-  acoustics.sets = 1;
-  bindHistory(acoustics.history, arena, historyFrames, CEPSTRA);
-  bindMixtures(acoustics.mixtures, acoustics.trained, model, OBSERVATION_WIDTH);
-  const values = acoustics.mixtures.count * acoustics.mixtures.width;
+  const mixtures = acoustics.mixtures;
+  const filterbank = hasStage(stages, STAGE_FILTERBANK);
   const rewritten = hasStage(stages, STAGE_VTS);
+  const shifted = hasStage(stages, STAGES_SHIFTED);
+  requireOfModel(model, (filterbank ? 1 : 0) + (rewritten ? 1 : 0) + (shifted ? 1 : 0) <= 1);
+  acoustics.stages = stages;
+  acoustics.sets = hasStage(stages, STAGE_NOVO) ? NOVO_SETS : 1;
+  const powers = hasStage(stages, STAGE_FILTERBANK | STAGE_STATE_WIENER) ? frontEnd.bands : 0;
+  bindHistory(acoustics.history, arena, historyFrames, CEPSTRA + powers);
+  bindMixtures(mixtures, acoustics.trained, model, filterbank ? (frontEnd.bands + 3) & ~3 : OBSERVATION_WIDTH);
+  const values = mixtures.count * mixtures.width;
   acoustics.adapted.means = rewritten ? takeInt16(arena, values) : acoustics.trained.means;
   acoustics.adapted.scales = rewritten ? takeBytes(arena, values) : acoustics.trained.scales;
-  acoustics.adapted.peaks = rewritten ? takeInt16(arena, acoustics.mixtures.count) : acoustics.trained.peaks;
-  acoustics.observation = takeInt16(arena, acoustics.mixtures.width);
-  acoustics.scores = takeInt32(arena, acoustics.sets * acoustics.mixtures.states);
+  acoustics.adapted.peaks = rewritten ? takeInt16(arena, mixtures.count) : acoustics.trained.peaks;
+  acoustics.shifted.stages = stages;
+  if (shifted) bindShiftedScoring(acoustics.shifted, model, arena, frontEnd, mixtures, acoustics.sets);
+  acoustics.observation = takeInt16(arena, mixtures.width);
+  acoustics.scores = takeInt32(arena, acoustics.sets * mixtures.states);
 }
 
-export function restartAcoustics(acoustics: Acoustics): void {
+export function restartAcoustics(acoustics: Acoustics, frontEnd: FrontEnd): void {
   fill16(acoustics.observation, acoustics.mixtures.width, 0);
+  if (hasStage(acoustics.stages, STAGES_SHIFTED)) restartComposition(acoustics.shifted.composition, frontEnd);
+}
+
+export function rememberFrame(acoustics: Acoustics, cleaner: Cleaner): void {
+  const history = acoustics.history;
+  const at = addFrame(history);
+  copy16(history.vectors, at, cleaner.cepstra, 0, CEPSTRA);
+  copy16(history.vectors, at + CEPSTRA, cleaner.logMel, 0, history.width - CEPSTRA);
 }
 
 export function observeFrame(acoustics: Acoustics, frame: Int): void {
   const cached = acoustics.sets * acoustics.mixtures.states;
-  observeWithDeltas(acoustics.history, frame, acoustics.observation);
+  if (hasStage(acoustics.stages, STAGE_FILTERBANK)) observeFilterbank(acoustics.history, frame, acoustics.observation);
+  else observeWithDeltas(acoustics.history, frame, acoustics.observation);
+  if (hasStage(acoustics.stages, STAGES_SHIFTED))
+    observeShifted(acoustics.shifted, acoustics.history, frame, acoustics.observation);
   fill32(acoustics.scores, cached, NOT_SCORED);
   acoustics.work = OBSERVATION_WORK + 3 * cached;
 }
 
 export function scoreState(acoustics: Acoustics, set: Int, state: Int): Score {
-  const at = set * acoustics.mixtures.states + state;
-  if (acoustics.scores[at] === NOT_SCORED) {
-    acoustics.scores[at] = bestGaussianScore(acoustics.mixtures, acoustics.adapted, state, acoustics.observation);
-    acoustics.work += GAUSSIAN_WORK * mixtureSize(acoustics.mixtures, state);
+  const mixtures = acoustics.mixtures;
+  const at = set * mixtures.states + state;
+  if (acoustics.scores[at] !== NOT_SCORED) return acoustics.scores[at];
+  if (hasStage(acoustics.stages, STAGES_SHIFTED)) {
+    presentHead(acoustics.shifted, acoustics.observation, set, state);
+    acoustics.scores[at] = shiftedScore(acoustics.shifted, mixtures, acoustics.trained, set, state);
+    acoustics.work += shiftedWork(acoustics.shifted, mixtureSize(mixtures, state));
+  } else {
+    acoustics.scores[at] = bestGaussianScore(mixtures, acoustics.adapted, state, acoustics.observation);
+    acoustics.work += GAUSSIAN_WORK * mixtureSize(mixtures, state);
   }
   return acoustics.scores[at];
 }

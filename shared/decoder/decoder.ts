@@ -1,5 +1,6 @@
 // Turns feature vectors into utterances. All work comes in small jobs, and each frame does jobs up to a fixed budget,
 // so no frame overruns and every target does the same job on the same frame.
+import { bindComposer, Composer, composerJob, restartComposer, watchSpeech } from "../adaptation/composer.js";
 import { watchLevel } from "../adaptation/first-look.js";
 import {
   bindVtsAdapter,
@@ -13,7 +14,7 @@ import type { Arena } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
 import { hasStage } from "../arithmetic/primitives.js";
 import type { Cleaner } from "../features/cleaner.js";
-import { remember } from "../features/history.js";
+import type { NoiseTracker } from "../features/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import {
   beginWord,
@@ -28,7 +29,8 @@ import type { Meter } from "../listening/meter.js";
 import { bindResults, clearResults, Results } from "../listening/results.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
-import { STAGE_VTS } from "../model/stages.js";
+import { STAGE_VTS, STAGES_COMPOSED } from "../model/stages.js";
+import { rememberFrame } from "./acoustics.js";
 import { forgetFirstWord, isPathFull } from "./path.js";
 import {
   bindSearch,
@@ -53,6 +55,7 @@ export class Decoder {
   frameBudget: Int = 0;
   search: Search = new Search();
   vts: VtsAdapter = new VtsAdapter();
+  composer: Composer = new Composer();
   judge: Judge = new Judge();
   results: Results = new Results();
   phase: Int = 0;
@@ -64,19 +67,23 @@ export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, 
   bindSearch(decoder.search, model, arena, frontEnd, stages);
   const gaussians = decoder.search.acoustics.mixtures.count;
   if (hasStage(stages, STAGE_VTS)) bindVtsAdapter(decoder.vts, model, arena, frontEnd, gaussians);
+  if (hasStage(stages, STAGES_COMPOSED))
+    bindComposer(decoder.composer, model, arena, frontEnd.bands, decoder.search.acoustics);
   bindResults(decoder.results, arena);
 }
 
 export function restartDecoder(decoder: Decoder, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
-  restartSearch(decoder.search, listening, firstFrame);
+  restartSearch(decoder.search, frontEnd, listening, firstFrame);
   if (hasStage(decoder.stages, STAGE_VTS)) restartVtsAdapter(decoder.vts, frontEnd, firstFrame);
+  restartComposer(decoder.composer);
   restartJudge(decoder.judge);
   clearResults(decoder.results);
   decoder.phase = PHASE_DECODING;
 }
 
 export function feedDecoder(decoder: Decoder, cleaner: Cleaner): void {
-  remember(decoder.search.acoustics.history, cleaner.cepstra);
+  rememberFrame(decoder.search.acoustics, cleaner);
+  if (hasStage(decoder.stages, STAGES_COMPOSED)) watchSpeech(decoder.composer, cleaner, decoder.search.acoustics);
   if (hasStage(decoder.stages, STAGE_VTS)) watchLevel(decoder.vts.levels, cleaner.cepstra[0]);
 }
 
@@ -98,12 +105,16 @@ function judgingJob(decoder: Decoder, meter: Meter): Int {
   return 30 * trellis.links.capacity;
 }
 
-function decodingJob(decoder: Decoder, frontEnd: FrontEnd): Int {
+function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker): Int {
   const search = decoder.search;
   const trellis = search.trellis;
   if (hasStage(decoder.stages, STAGE_VTS)) {
     const work = vtsJob(decoder.vts, search, frontEnd);
     if (work > 0 || (isVtsWaiting(decoder.vts) && !search.inputEnded)) return work;
+  }
+  if (hasStage(decoder.stages, STAGES_COMPOSED)) {
+    const work = composerJob(decoder.composer, search, frontEnd, tracker);
+    if (work > 0) return work;
   }
   if (isPathFull(trellis)) {
     const work = traceBest(search, 0);
@@ -120,10 +131,10 @@ function decodingJob(decoder: Decoder, frontEnd: FrontEnd): Int {
 }
 
 /** Does one frame's share of the work. It does more only when frames would otherwise be lost. */
-export function runDecoder(decoder: Decoder, frontEnd: FrontEnd, meter: Meter): void {
+export function runDecoder(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker, meter: Meter): void {
   let budget = decoder.frameBudget;
   while (decoder.phase !== PHASE_FINISHED && (budget > 0 || isFallingBehind(decoder.search))) {
-    const work = decoder.phase === PHASE_JUDGING ? judgingJob(decoder, meter) : decodingJob(decoder, frontEnd);
+    const work = decoder.phase === PHASE_JUDGING ? judgingJob(decoder, meter) : decodingJob(decoder, frontEnd, tracker);
     if (work === 0) return;
     if (budget > 0) budget -= work;
   }

@@ -50,6 +50,17 @@ export function pauseLength(trellis: Trellis): Int {
   );
 }
 
+/** Whether the best path has reached the last word, when their number is fixed. */
+export function hasAllWords(trellis: Trellis): boolean {
+  const lanes = laneOfToken(trellis, trellis.bestToken) + 1;
+  return lanes === divide(lanes, trellis.positions) * trellis.positions;
+}
+
+/** Whether the best path has any word yet. */
+export function hasAnyWord(trellis: Trellis): boolean {
+  return nodeOfToken(trellis, trellis.bestToken) !== LEAD_NODE;
+}
+
 /** The best token at which the input may end. When it was too short for a whole word, the best in any word. */
 export function finalToken(trellis: Trellis): Int {
   const network = trellis.network;

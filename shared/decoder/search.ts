@@ -9,7 +9,7 @@ import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
 import { Acoustics, bindAcoustics, restartAcoustics } from "./acoustics.js";
 import { bindNetwork } from "./network.js";
-import { bindPath, finalToken, Path, pauseLength, tracePath } from "./path.js";
+import { bindPath, finalToken, hasAllWords, Path, pauseLength, tracePath } from "./path.js";
 import { bindTrellis, restartTrellis, Trellis } from "./trellis.js";
 import { bindViterbi, Viterbi } from "./viterbi.js";
 
@@ -41,13 +41,13 @@ export function bindSearch(search: Search, model: ModelReader, arena: Arena, fro
   bindAcoustics(search.acoustics, model, arena, frontEnd, stages, historyFrames);
   bindNetwork(search.trellis.network, model, search.acoustics.mixtures.states);
   bindTrellis(search.trellis, arena, search.acoustics.sets, historyFrames);
-  bindViterbi(search.viterbi, arena);
+  bindViterbi(search.viterbi, arena, search.trellis, search.acoustics);
   bindPath(search.path, arena, historyFrames);
 }
 
-export function restartSearch(search: Search, listening: boolean, firstFrame: Int): void {
+export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
   restartHistory(search.acoustics.history, firstFrame);
-  restartAcoustics(search.acoustics);
+  restartAcoustics(search.acoustics, frontEnd);
   restartTrellis(search.trellis, firstFrame);
   search.listening = listening;
   search.inputEnded = false;
@@ -72,7 +72,10 @@ export function isExhausted(search: Search): boolean {
 }
 
 export function isUtteranceOver(search: Search): boolean {
-  return isExhausted(search) || (search.listening && pauseLength(search.trellis) >= search.endpointFrames);
+  const trellis = search.trellis;
+  return (
+    isExhausted(search) || (search.listening && pauseLength(trellis) >= search.endpointFrames && hasAllWords(trellis))
+  );
 }
 
 /** Fills `path` with the best so far, aligned over at most `frames` frames. Returns the work that took. */

@@ -27,8 +27,6 @@ export class Trellis {
   tokenLinks: Int16Array = NO_INT16;
   /** Per lane and word: the frame at which the token now in its pause left the word. */
   pauseStarts: Int32Array = NO_INT32;
-  /** Per position: the best Score in any word there, from which the beam is measured. */
-  leaders: Int32Array = NO_INT32;
   /** A ring of rows, one bit per token: whether it moved into its node in that frame. */
   moves: Uint8Array = NO_BYTES;
   moveRows: Int = 0;
@@ -47,7 +45,6 @@ export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, historyFr
   trellis.scores = takeInt32(arena, tokens);
   trellis.tokenLinks = takeInt16(arena, tokens);
   trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.network.words);
-  trellis.leaders = takeInt32(arena, trellis.positions);
   trellis.moveRows = historyFrames;
   trellis.moveRowBytes = (tokens + 7) >> 3;
   trellis.moves = takeBytes(arena, historyFrames * trellis.moveRowBytes);
@@ -65,7 +62,6 @@ export function reclaimLinks(trellis: Trellis): void {
 export function restartTrellis(trellis: Trellis, frame: Int): void {
   const nodes = trellis.network.nodes;
   fill32(trellis.scores, trellis.lanes * nodes, INACTIVE);
-  fill32(trellis.leaders, trellis.positions, INACTIVE);
   for (let lane = 0; lane < trellis.lanes; lane += trellis.positions) {
     trellis.scores[lane * nodes + LEAD_NODE] = 0;
     trellis.tokenLinks[lane * nodes + LEAD_NODE] = NO_LINK;

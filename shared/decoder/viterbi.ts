@@ -2,7 +2,9 @@
 import { type Arena, takeInt32 } from "../arena.js";
 import type { Int, Score } from "../arithmetic/formats.js";
 import { maximum } from "../arithmetic/integers.js";
-import { NO_INT32, wrapAdd } from "../arithmetic/primitives.js";
+import { hasStage, NO_INT32, wrapAdd } from "../arithmetic/primitives.js";
+import { bindSmoother, restartAverage, Smoother, smoothingBonus } from "../methods/state-smoothing.js";
+import { STAGE_SMOOTHING } from "../model/stages.js";
 import { type Acoustics, observeFrame, scoreState } from "./acoustics.js";
 import { SILENCE_STATE } from "./gaussians.js";
 import { newLink, NO_LINK } from "./links.js";
@@ -25,14 +27,17 @@ export class Viterbi {
   exitWordEnds: Int32Array = NO_INT32;
   /** The link made for each exit, once a word has been entered from it. */
   madeLinks: Int32Array = NO_INT32;
+  smoother: Smoother = new Smoother();
   lastBest: Score = 0;
   threshold: Score = 0;
-  leader: Score = 0;
   moveRow: Int = 0;
   work: Int = 0;
 }
 
-export function bindViterbi(viterbi: Viterbi, arena: Arena): void {
+export function bindViterbi(viterbi: Viterbi, arena: Arena, trellis: Trellis, acoustics: Acoustics): void {
+  const tokens = trellis.lanes * trellis.network.nodes;
+  if (hasStage(acoustics.stages, STAGE_SMOOTHING))
+    bindSmoother(viterbi.smoother, arena, tokens, acoustics.mixtures.width);
   viterbi.exitScores = takeInt32(arena, MAX_EXITS + 1);
   viterbi.exitWords = takeInt32(arena, MAX_EXITS + 1);
   viterbi.exitRows = takeInt32(arena, MAX_EXITS + 1);
@@ -101,7 +106,7 @@ function enterWord(viterbi: Viterbi, trellis: Trellis, word: Int, token: Int, ri
       chosen = exit;
     }
   }
-  if (best <= rival || best < viterbi.threshold) return INACTIVE;
+  if (best <= rival || best <= viterbi.threshold) return INACTIVE;
   if (viterbi.madeLinks[chosen] === NO_LINK) {
     const wordEnd = viterbi.exitWordEnds[chosen];
     const previous = viterbi.exitLinks[chosen];
@@ -115,7 +120,6 @@ function enterWord(viterbi: Viterbi, trellis: Trellis, word: Int, token: Int, ri
 function settleToken(viterbi: Viterbi, trellis: Trellis, token: Int, score: Score): void {
   const relative = maximum(LOWEST_SCORE, score - viterbi.lastBest);
   trellis.scores[token] = relative;
-  viterbi.leader = maximum(viterbi.leader, relative);
   viterbi.work += LIVE_TOKEN_WORK;
   if (relative > trellis.bestScore) {
     trellis.bestScore = relative;
@@ -130,24 +134,26 @@ function advanceWord(viterbi: Viterbi, trellis: Trellis, acoustics: Acoustics, s
   const transitions = network.transitions;
   const first = network.firstNodes[word];
   const pause = pauseNode(network, word);
+  const smoothing = hasStage(acoustics.stages, STAGE_SMOOTHING);
   const base = lane * network.nodes;
   for (let node = pause; node >= first; node--) {
     const token = base + node;
     if (node > first && scores[token] === INACTIVE && scores[token - 1] === INACTIVE) continue;
     let score = scores[token] === INACTIVE ? INACTIVE : scores[token] + transitions[2 * node];
+    const state = network.nodeStates[node];
+    if (smoothing && score !== INACTIVE) score += smoothingBonus(viterbi.smoother, acoustics, token, state);
     let arriving = INACTIVE;
     if (node === first) arriving = enterWord(viterbi, trellis, word, token, score);
     else if (scores[token - 1] !== INACTIVE) arriving = scores[token - 1] + transitions[2 * node - 1];
     if (arriving > score) {
       score = arriving;
       markMove(viterbi, trellis, token);
+      if (smoothing) restartAverage(viterbi.smoother, acoustics, token, state);
       if (node > first) trellis.tokenLinks[token] = trellis.tokenLinks[token - 1];
       if (node === pause) trellis.pauseStarts[lane * network.words + word] = trellis.nextFrame;
     }
-    // With a fixed number of words, a finished word is never dropped: it may be the only whole answer.
-    const kept = score >= viterbi.threshold || (node === pause && trellis.wordCount > 0);
-    if (score === INACTIVE || !kept) scores[token] = INACTIVE;
-    else settleToken(viterbi, trellis, token, score + scoreState(acoustics, set, network.nodeStates[node]));
+    if (score <= viterbi.threshold) scores[token] = INACTIVE;
+    else settleToken(viterbi, trellis, token, score + scoreState(acoustics, set, state));
   }
 }
 
@@ -159,12 +165,16 @@ function advanceLane(viterbi: Viterbi, trellis: Trellis, acoustics: Acoustics, s
   viterbi.work += TOKEN_WORK * network.nodes + EXIT_WORK * network.words * (viterbi.exits + 4);
 
   const lead = lane * network.nodes + LEAD_NODE;
-  const wordLeader = viterbi.leader;
-  if (trellis.wordCount === 0 && trellis.scores[lead] < viterbi.threshold) trellis.scores[lead] = INACTIVE;
-  if (trellis.scores[lead] === INACTIVE) return;
-  settleToken(viterbi, trellis, lead, trellis.scores[lead] + scoreState(acoustics, set, SILENCE_STATE));
-  // When words must be found, silence may not push them all out of the beam.
-  if (trellis.wordCount > 0) viterbi.leader = wordLeader;
+  if (trellis.scores[lead] <= viterbi.threshold) {
+    trellis.scores[lead] = INACTIVE;
+    return;
+  }
+  let score = trellis.scores[lead] + scoreState(acoustics, set, SILENCE_STATE);
+  if (hasStage(acoustics.stages, STAGE_SMOOTHING)) {
+    if (trellis.nextFrame === trellis.firstFrame) restartAverage(viterbi.smoother, acoustics, lead, SILENCE_STATE);
+    else score += smoothingBonus(viterbi.smoother, acoustics, lead, SILENCE_STATE);
+  }
+  settleToken(viterbi, trellis, lead, score);
 }
 
 /** Advances every path over the next frame, and returns the work that took. */
@@ -174,12 +184,11 @@ export function decodeFrame(viterbi: Viterbi, trellis: Trellis, acoustics: Acous
   viterbi.lastBest = trellis.bestScore;
   viterbi.moveRow = moveRowAt(trellis, trellis.nextFrame);
   for (let at = 0; at < trellis.moveRowBytes; at++) trellis.moves[viterbi.moveRow + at] = 0;
+  // With a fixed number of words there is no beam: silence could push out every path that has them all.
+  viterbi.threshold = trellis.wordCount === 0 ? trellis.bestScore - trellis.network.beam : INACTIVE;
   trellis.bestScore = INACTIVE;
   for (let position = trellis.positions - 1; position >= 0; position--) {
-    viterbi.threshold = trellis.leaders[position] - trellis.network.beam;
-    viterbi.leader = INACTIVE;
     for (let set = 0; set < acoustics.sets; set++) advanceLane(viterbi, trellis, acoustics, set, position);
-    trellis.leaders[position] = viterbi.leader;
   }
   trellis.nextFrame = wrapAdd(trellis.nextFrame, 1);
   return viterbi.work + acoustics.work;

@@ -4,7 +4,6 @@ import { type Arena, takeInt16 } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
 import { clamp, roundShift } from "../arithmetic/integers.js";
 import { mulQ15, NO_INT16, saturate16, wrapAdd, wrapSub } from "../arithmetic/primitives.js";
-import { copy16 } from "../arithmetic/vectors.js";
 import { CEPSTRA } from "../frontend/layout.js";
 
 /** Cepstra in Q7, deltas in Q9, second deltas in Q10, and a zero: formats that give all three a like spread. */
@@ -35,10 +34,12 @@ export function restartHistory(history: History, firstFrame: Int): void {
   history.next = firstFrame;
 }
 
-export function remember(history: History, vector: Int16Array): void {
-  copy16(history.vectors, (history.next & (history.capacity - 1)) * history.width, vector, 0, history.width);
+/** Makes room for one more frame, and returns where its vector goes. */
+export function addFrame(history: History): Int {
+  const at = (history.next & (history.capacity - 1)) * history.width;
   history.next = wrapAdd(history.next, 1);
   if (wrapSub(history.next, history.oldest) > history.capacity) history.oldest = wrapAdd(history.oldest, 1);
+  return at;
 }
 
 /** Where the vector `offset` frames after `frame` starts. Beyond either end, the nearest one stands in. */
@@ -70,4 +71,10 @@ export function observeWithDeltas(history: History, frame: Int, observation: Int
     observation[2 * CEPSTRA + i] = saturate16(roundShift(mulQ15(curve, 20972), 3));
   }
   observation[OBSERVATION_WIDTH - 1] = 0;
+}
+
+/** A frame's log mel powers, in Q7. */
+export function observeFilterbank(history: History, frame: Int, observation: Int16Array): void {
+  const at = vectorAt(history, frame, 0);
+  for (let i = CEPSTRA; i < history.width; i++) observation[i - CEPSTRA] = roundShift(history.vectors[at + i], 2);
 }

@@ -24,6 +24,9 @@ const TRACKER_USUAL_EXCESS: Int = 2;
 const TRACKER_FIELDS: Int = 3;
 
 export const TRUSTED_FRAMES: Int = 10;
+/** A frame's SNR is counted in bins of 1 dB. */
+export const SNR_BINS: Int = 48;
+const ONE_DB: LogPower = 118;
 const LEARNING_MEMORY: Int = 256;
 const SPEECH_MARGIN: LogPower = 128;
 /** How much more a frame may differ from an estimate made of one frame. It shrinks as frames are added. */
@@ -76,6 +79,11 @@ export function levelAboveNoise(tracker: NoiseTracker, logMel: Int16Array): LogP
   let sum = 0;
   for (let band = 0; band < tracker.bands; band++) sum += logMel[band] - tracker.noiseSpectrum[band];
   return divide(sum, tracker.bands);
+}
+
+/** The frame's SNR bin: Liu, Acero and Stern's z[0] - n[0]. */
+export function snrBin(tracker: NoiseTracker, logMel: Int16Array): Int {
+  return clamp(divide(levelAboveNoise(tracker, logMel) + ONE_DB, ONE_DB), 0, SNR_BINS - 1);
 }
 
 function excessOverNoise(tracker: NoiseTracker, logMel: Int16Array): LogPower {

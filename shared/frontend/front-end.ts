@@ -172,8 +172,18 @@ export function analyseFrame(frontEnd: FrontEnd): void {
 
 /** The orthonormal DCT of bandStride LogPowers, none beyond 40 in size, as CEPSTRA values in Q7. */
 export function toCepstra(frontEnd: FrontEnd, logMel: Int16Array, cepstra: Int16Array, cepstraAt: Int): void {
+  applyDct(frontEnd.dct, frontEnd.bandStride, logMel, cepstra, cepstraAt);
+}
+
+/** toCepstra, for a stage that keeps the table and not the front end. */
+export function applyDct(
+  dct: Int16Array,
+  bandStride: Int,
+  logMel: Int16Array,
+  cepstra: Int16Array,
+  cepstraAt: Int,
+): void {
   for (let i = 0; i < CEPSTRA; i++) {
-    const sum = dot16(frontEnd.dct, i * frontEnd.bandStride, logMel, 0, frontEnd.bandStride);
-    cepstra[cepstraAt + i] = saturate16(roundShift(sum, 16));
+    cepstra[cepstraAt + i] = saturate16(roundShift(dot16(dct, i * bandStride, logMel, 0, bandStride), 16));
   }
 }

@@ -105,6 +105,7 @@ function fillJacobian(vts: Vts): void {
     for (let column = row; column < CEPSTRA; column++) {
       let entry: Q14 = series[column - row] + series[column + row];
       if (row === 0) entry = column === 0 ? series[0] : (series[column] * ROOT_TWO_Q14) >> 14;
+      entry = clamp(entry, -16384, 16384);
       const square: Q14 = (entry * entry + 8192) >> 14;
       jacobian[row * CEPSTRA_STRIDE + column] = entry;
       jacobian[column * CEPSTRA_STRIDE + row] = entry;

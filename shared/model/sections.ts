@@ -36,3 +36,17 @@ export const SECTION_VTS_PRIORS: Int = 58;
 export const SECTION_SCALE_TABLE: Int = 59;
 export const SECTION_LOG_SCALE_TABLE: Int = 60;
 export const SECTION_LOG_WEIGHTS: Int = 61;
+
+export const SECTION_COMPOSER: Int = 64;
+export const SECTION_GAUSSIAN_SPECTRA: Int = 65;
+export const SECTION_STATE_CORRELATIONS: Int = 66;
+
+export const SECTION_SNR_CORRECTIONS: Int = 72;
+export const SECTION_CODEBOOK: Int = 73;
+export const SECTION_CODEBOOK_SCALES: Int = 74;
+export const SECTION_CODEBOOK_WEIGHTS: Int = 75;
+export const SECTION_NOISY_CODEWORDS: Int = 76;
+export const SECTION_SNR_HISTOGRAM: Int = 77;
+export const SECTION_SNR_MEANS: Int = 78;
+export const SECTION_CODEWORD_MEANS: Int = 79;
+export const SECTION_LOUDNESS: Int = 80;

@@ -22,3 +22,7 @@ export const STAGE_VTS: Int = 1 << 16;
 export const STAGE_COUNT: Int = 17;
 
 export const STAGES_TRACKING_NOISE: Int = ((1 << STAGE_COUNT) - 1) & ~(STAGE_BE | STAGE_PROJECTION | STAGE_VTS);
+/** Those that are composed from the tracked noise ahead of the speech. */
+export const STAGES_COMPOSED: Int = STAGE_STATE_WIENER | STAGE_CMC | STAGE_NOVO;
+/** Those that change only how the static cepstra are scored. */
+export const STAGES_SHIFTED: Int = STAGES_COMPOSED | STAGE_PROJECTION;

@@ -65,7 +65,10 @@ describe("lifter recognize", () => {
   });
 
   it("uses a known noise", async () => {
-    await writeWav(at("hiss.wav"), { rate: 8000, samples: Int16Array.from(synthesiseNoise("pink", 8000), (x) => 900 * x) });
+    await writeWav(at("hiss.wav"), {
+      rate: 8000,
+      samples: Int16Array.from(synthesiseNoise("pink", 8000), (x) => 900 * x),
+    });
     const known = await recognize(noisy[0], { model, words: 1, noise: at("hiss.wav") });
     assert.equal(known.text, "up");
     assert.notDeepEqual(known.state, (await recognize(noisy[0], { model, words: 1 })).state);

@@ -1,24 +1,49 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import type { Take } from "../../audio/takes.js";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
-import { integerIn } from "../options.js";
+import { integerIn, listOf } from "../options.js";
 import { fail, note, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
   output: string;
   method?: string;
   maxBytes?: number;
+  rate?: string;
+  vocabulary?: string[];
+  states?: number;
+  mixtures?: number;
   grandVariance?: boolean;
+  localNoise?: boolean;
+  noise?: string;
+  epochs?: number;
+  credits?: string;
 }
 
-async function run(data: string, flags: Flags): Promise<void> {
+async function run(data: string[], flags: Flags): Promise<void> {
+  const { readAudio } = await import("../../audio/read.js");
   const { inspectTakes } = await import("../../audio/takes.js");
+  const { checkOutputs } = await import("../../files/atomic.js");
+  const { listRecordings } = await import("../../files/dataset.js");
+  const { findMethod } = await import("../../model/methods.js");
   const { saveModel } = await import("../../model/model.js");
   const { readTakes } = await import("../../training/read-takes.js");
   const { train } = await import("../../training/train.js");
   const { withProgress } = await import("../progress.js");
-  const takes = await readTakes(data, { ...audioOptionsOf(flags), onBadFile: (error) => fail(error.message) });
-  inspectTakes(takes).forEach(warn);
-  const model = await withProgress("training", (onProgress) => train(takes, { ...flags, onProgress }));
+  if (flags.method !== undefined) findMethod(flags.method);
+  await checkOutputs([flags.output], [...data, flags.noise]);
+  const audioOptions = audioOptionsOf(flags);
+  const noiseFiles = flags.noise === undefined ? [] : await listRecordings(flags.noise, audioOptions);
+  const noises = await Promise.all(noiseFiles.map(({ path }) => readAudio(path, audioOptions)));
+  let takes: Take[] = [];
+  for (const path of data)
+    takes = takes.concat(await readTakes(path, { ...audioOptions, onBadFile: (error) => fail(error.message) }));
+  const wanted = (word: string): boolean => flags.vocabulary?.includes(word) ?? true;
+  inspectTakes(takes.map((take) => ({ ...take, words: take.words.filter(wanted) }))).forEach(warn);
+
+  const frontEnd = flags.rate === undefined ? {} : { rate: Number(flags.rate) };
+  const model = await withProgress("training", (onProgress) =>
+    train(takes, { ...flags, frontEnd, noises, onProgress, onWarning: warn }),
+  );
   await saveModel(flags.output, model);
   note(`${flags.output}: ${model.words.length} words, method ${model.method}, ${model.bytes.length} bytes`);
 }
@@ -27,10 +52,24 @@ export function register(program: Command): void {
   const command = program
     .command("train")
     .description("train a model from recordings and their words")
-    .argument("<data>", "a manifest, or a folder with one subfolder per word")
+    .argument("<data...>", "manifests, or folders with one subfolder per word")
     .requiredOption("-o, --output <file>", "the model to write")
-    .option("--method <name>", "how to cope with noise: see `lifter methods`")
+    .option("--method <name>", "how to cope with noise: see `lifter methods` (default: vts)")
     .option("--max-bytes <n>", "the largest that the model may be", integerIn(1, 1 << 24))
-    .option("--grand-variance", "give every Gaussian one fixed variance");
+    .addOption(
+      new Option("--rate <hz>", "the model's sample rate (default: what suits the takes)").choices(["8000", "16000"]),
+    )
+    .option(
+      "--vocabulary <words>",
+      "learn only these words, cutting them out of sentences",
+      listOf((word) => word.normalize("NFC")),
+    )
+    .option("--states <n>", "the states of every word (default: by its length)", integerIn(3, 24))
+    .option("--mixtures <n>", "the most Gaussians in a state (default: by its data)", integerIn(1, 32))
+    .option("--grand-variance", "give every Gaussian one fixed variance")
+    .option("--local-noise", "take the noise from just before the speech, not from the last second of pauses")
+    .option("--noise <audio>", "vts: a file, folder or manifest of noise to train with")
+    .option("--epochs <n>", "vts: the noisy copies to make of each take", integerIn(0, 1000))
+    .option("--credits <text>", "the data's source and licence, to keep in the model");
   addAudioOptions(command).action(run);
 }

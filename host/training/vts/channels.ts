@@ -11,7 +11,7 @@ const squaredSteps = (deviation: (i: number) => number): Float64Array =>
 
 /** How far an unknown microphone and room move each cepstrum: the gain most, then the tilt, and fine detail least. */
 export const CHANNEL_VARIANCE: Float64Array = squaredSteps((i) =>
-  i === 0 ? 7.9 : tune("CHAN", 3) / i ** tune("CHANP", 0.8),
+  i === 0 ? 7.9 : tune("CHAN", 4) / i ** tune("CHANP", 1.3),
 );
 /** How far the next utterance may differ from the last: another speaker, or the same one from elsewhere. */
 export const DRIFT_VARIANCE: Float64Array = CHANNEL_VARIANCE.map(
@@ -25,12 +25,12 @@ export function removeChannels(hmm: Hmm, examples: Example[], channels: Float64A
   const scorer = new Scorer(hmm);
   examples.forEach((example, index) => {
     const { observations, frames } = example;
-    const precision = CHANNEL_VARIANCE.map((variance) => (tune("SATW", 2) * CHANNEL_PRIOR_WEIGHT) / variance);
+    const precision = CHANNEL_VARIANCE.map((variance) => (tune("SATW", 100) * CHANNEL_PRIOR_WEIGHT) / variance);
     const pull = precision.map((weight, i) => -weight * channels[index][i]);
     alignExample(hmm, scorer, example, (frame, node, probability, { nodeStates }) => {
       if (nodeStates[node] === SILENCE_STATE) return;
       scorer.best(nodeStates[node], observations, frame * hmm.width);
-      for (let i = 0, at = scorer.winner * hmm.dimensions; i < CEPSTRA; i++, at++) {
+      for (let i = 0, at = scorer.winner * hmm.width; i < CEPSTRA; i++, at++) {
         const weight = probability * scorer.precisions[at];
         pull[i] += weight * (observations[frame * hmm.width + i] - scorer.means[at]);
         precision[i] += weight;

@@ -3,6 +3,7 @@
 //   ln p(copy, its words) - ln p(copy, any words, with wrong states boosted) + LIKELIHOOD_SHARE ln p(copy | its words)
 // The last term keeps them fit for estimating the room and for judging confidence.
 import { BACKGROUND_STATE, SILENCE_STATE } from "../../../shared/decoder/gaussians.js";
+import { OBSERVATION_WIDTH } from "../../../shared/features/history.js";
 import { CEPSTRA } from "../../../shared/frontend/layout.js";
 import { NOISE_GAUSSIANS, RESTLESS_NOISE_FACTOR, STREAMS } from "../../../shared/methods/vts.js";
 import { ForwardBackward, oncePerState } from "../forward-backward.js";
@@ -32,13 +33,15 @@ const COMMON_STATE_RATE: number = tune("SILRATE", 0.3);
 /** The core's 16-bit variances saturate here. */
 const GREATEST_CLEAN_VARIANCE: number = 1000 ** 2;
 const DIMENSIONS: number = STREAMS * CEPSTRA;
+/** For one copy: in deviations for a mean, and in nats for a variance or a weight. */
+const GREATEST_STEP: number = 0.25;
+const VARIANCE_RATE: number = tune("VARRATE", 0.5);
 
 export class DiscriminativeTrainer {
   private readonly clean: Gaussian[];
   private readonly scorer: Scorer;
   private readonly linearisation: Linearisation;
   private readonly noisy: Gaussian;
-  private readonly jacobians: Float64Array[];
   private readonly loop: Graph;
   private readonly forwardBackward = new ForwardBackward(BEAM);
   private readonly transcriptSum = new ForwardBackward(3 * BEAM);
@@ -59,16 +62,15 @@ export class DiscriminativeTrainer {
   ) {
     this.clean = hmm.mixtures.flat();
     this.scorer = new Scorer(hmm);
-    this.linearisation = new Linearisation(bands);
+    this.linearisation = new Linearisation(bands, this.clean.length);
     this.noisy = copyGaussian(this.clean[0]);
-    this.jacobians = this.clean.map(() => new Float64Array(CEPSTRA * CEPSTRA));
     this.loop = loopGraph(
       hmm,
       grammar.rows.map((row) => row.map((score) => GRAMMAR_SHARE * score)),
       ACOUSTIC_SCALE,
     );
-    this.meanSlopes = new Float64Array(this.clean.length * DIMENSIONS);
-    this.varianceSlopes = new Float64Array(this.clean.length * DIMENSIONS);
+    this.meanSlopes = new Float64Array(this.clean.length * OBSERVATION_WIDTH);
+    this.varianceSlopes = new Float64Array(this.clean.length * OBSERVATION_WIDTH);
     this.weights = new Float64Array(this.clean.length);
   }
 
@@ -123,7 +125,7 @@ export class DiscriminativeTrainer {
       if (winners[at] >= 0) return scores[at];
       for (let index = scorer.first[state]; !adapted[state] && index < scorer.first[state + 1]; index++) {
         const noiseFactor = index === NOISE_GAUSSIANS - 1 ? RESTLESS_NOISE_FACTOR : 1;
-        this.linearisation.adapt(this.clean[index], room, noiseFactor, this.noisy, this.jacobians[index]);
+        this.linearisation.adapt(index, this.clean[index], room, noiseFactor, this.noisy);
         scorer.set(index, this.noisy);
       }
       adapted[state] = 1;
@@ -137,7 +139,7 @@ export class DiscriminativeTrainer {
     const { means, precisions } = this.scorer;
     const { meanSlopes, varianceSlopes } = this;
     this.weights[index] += weight;
-    for (let i = 0, own = index * DIMENSIONS; i < DIMENSIONS; i++, own++) {
+    for (let i = 0, own = index * OBSERVATION_WIDTH; i < DIMENSIONS; i++, own++) {
       const difference = observations[at + i] - means[own];
       const squared = difference * difference * precisions[own];
       // Beyond the limit, the score no longer depends on the mean.
@@ -153,34 +155,39 @@ export class DiscriminativeTrainer {
     for (let index = first; index < end; index++) {
       const gaussian = this.clean[index];
       const share = (this.weights[index] - total * gaussian.weight) / (gaussian.weight + 0.1);
-      gaussian.weight = Math.max(0.005, gaussian.weight * Math.exp(clampTo(0.3 * rate * share, -0.2, 0.2)));
+      gaussian.weight = Math.max(
+        0.005,
+        gaussian.weight * Math.exp(clampTo(0.3 * rate * share, -GREATEST_STEP, GREATEST_STEP)),
+      );
       if (this.weights[index] !== 0 && index >= NOISE_GAUSSIANS) this.stepGaussian(index, rate);
     }
     normaliseWeights(this.hmm.mixtures[state]);
     this.weights.fill(0, first, end);
-    this.meanSlopes.fill(0, first * DIMENSIONS, end * DIMENSIONS);
-    this.varianceSlopes.fill(0, first * DIMENSIONS, end * DIMENSIONS);
+    this.meanSlopes.fill(0, first * OBSERVATION_WIDTH, end * OBSERVATION_WIDTH);
+    this.varianceSlopes.fill(0, first * OBSERVATION_WIDTH, end * OBSERVATION_WIDTH);
   }
 
   private stepGaussian(index: number, rate: number): void {
     const { mean, variance } = this.clean[index];
-    const jacobian = this.jacobians[index];
-    for (let from = 0; from < DIMENSIONS; from += CEPSTRA) {
-      for (let j = 0; j < CEPSTRA; j++) {
-        let meanSlope = 0;
-        let varianceSlope = 0;
-        for (let i = 0, at = index * DIMENSIONS + from; i < CEPSTRA; i++, at++) {
-          const entry = jacobian[j * CEPSTRA + i];
-          meanSlope += entry * this.meanSlopes[at];
-          varianceSlope += entry * entry * this.varianceSlopes[at];
-        }
-        const own = variance[from + j];
-        const limit = 0.3 * Math.sqrt(own);
-        mean[from + j] += clampTo(rate * own * meanSlope, -limit, limit);
-        const growth = Math.exp(clampTo(tune_VAR * rate * own * varianceSlope, -0.2, 0.2));
-        variance[from + j] = clampTo(own * growth, LEAST_VARIANCE, GREATEST_CLEAN_VARIANCE);
+    const { input, output } = this.linearisation;
+    for (let from = 0, at = index * OBSERVATION_WIDTH; from < DIMENSIONS; from += CEPSTRA, at += CEPSTRA) {
+      for (let i = 0; i < CEPSTRA; i++) input[i] = this.meanSlopes[at + i];
+      this.linearisation.transform(index, false);
+      for (let i = 0; i < CEPSTRA; i++) {
+        const deviation = Math.sqrt(variance[from + i]);
+        mean[from + i] += deviation * clampTo(rate * deviation * output[i], -GREATEST_STEP, GREATEST_STEP);
+        input[i] = this.varianceSlopes[at + i];
+      }
+      this.linearisation.transform(index, true);
+      for (let i = 0; i < CEPSTRA; i++) {
+        const own = variance[from + i];
+        const growth = clampTo(VARIANCE_RATE * rate * own * output[i], -GREATEST_STEP, GREATEST_STEP);
+        variance[from + i] = clampTo(
+          own * (1 + growth + 0.5 * growth * growth),
+          LEAST_VARIANCE,
+          GREATEST_CLEAN_VARIANCE,
+        );
       }
     }
   }
 }
-const tune_VAR: number = tune("VARRATE", 0.5);

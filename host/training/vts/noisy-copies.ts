@@ -41,6 +41,14 @@ function synthesise(index: number, recordings: Recording[], rate: number, random
       : clatter(noise, rate, random);
 }
 
+/** The highest c0, smoothed as shared/adaptation/first-look.ts does. */
+export function peakLevel({ observations, frames }: Example, width: number): number {
+  let [smoothed, peak] = [observations[0], observations[0]];
+  for (let frame = 1; frame < frames; frame++)
+    peak = Math.max(peak, (smoothed = (smoothed + observations[frame * width]) / 2));
+  return peak;
+}
+
 export class NoisyCopies {
   /** The variances that the features of steady noise have. */
   readonly steadyVariance: Float64Array;
@@ -53,6 +61,7 @@ export class NoisyCopies {
     private readonly observer: Observer,
     recordings: Recording[],
     private readonly recorded: Int16Array[],
+    private readonly speechPeak: number,
   ) {
     const { random } = this;
     const rate = (this.rate = observer.model.frontEnd.rate);
@@ -86,11 +95,15 @@ export class NoisyCopies {
           seed: Math.floor(random() * 2 ** 31),
         });
     const example = this.observer.observe({ words, samples: mixture.noisy });
-    // The listener never knows the channel exactly, and the models should not count on it.
-    const doubt = tune("DOUBT", 0.1) * 2 * random();
-    const channelVariance = CHANNEL_VARIANCE.map((variance, i) => doubt * variance * (i === 0 ? 0.5 : 1));
-    const believed = channel.map((value, i) => value + Math.sqrt(channelVariance[i]) * bell(random));
-    believed[0] += 2 * Math.log(mixture.gain) * Math.sqrt(this.observer.model.frontEnd.filters) * 128;
+    const level = 2 * Math.log(mixture.gain) * Math.sqrt(this.observer.model.frontEnd.filters) * 128;
+    // The listener never knows the channel exactly, and at its first look it knows only the peak level.
+    const firstLook = random() < tune("FIRST", 0.4);
+    const doubt = firstLook ? 1 : tune("DOUBT", 0.1) * 2 * random();
+    const channelVariance = CHANNEL_VARIANCE.map((variance) => doubt * variance);
+    const believed = channel.map(
+      (value, i) => value + tune("WRONG", 0.7) * Math.sqrt(channelVariance[i]) * bell(random),
+    );
+    believed[0] = firstLook ? peakLevel(example, this.observer.width) - this.speechPeak : believed[0] + level;
     const noise = asRecorded ? this.quietestNoise(example) : this.paddingNoise(example);
     return { example, room: { ...noise, channel: believed, channelVariance } };
   }

@@ -6,18 +6,17 @@ import type { Sections } from "../../model/container.js";
 import type { Observer, Recording } from "../examples.js";
 import type { Grammar } from "../grammar.js";
 import { type Example, type Gaussian, type Hmm, LEAST_VARIANCE, normaliseWeights } from "../hmm.js";
-import { Moments } from "../moments.js";
 import { bell, seededRandom } from "../sounds.js";
-import { tune } from "../tune.js";
+import { cached, tune } from "../tune.js";
 import { type Recipe, trainWordModels } from "../word-models.js";
 import { removeChannels } from "./channels.js";
 import { DiscriminativeTrainer } from "./discriminative.js";
-import { NoisyCopies } from "./noisy-copies.js";
+import { NoisyCopies, peakLevel } from "./noisy-copies.js";
 import { vtsSections } from "./sections.js";
 
 const LEARNING_RATE: number = tune("RATE", 0.02);
 /** Noisy copies of each take: many of few takes, and fewer as they would take too long. */
-const [FEWEST_EPOCHS, MOST_EPOCHS]: number[] = [tune("MINEPOCHS", 2), tune("MAXEPOCHS", 40)];
+const [FEWEST_EPOCHS, MOST_EPOCHS]: number[] = [tune("MINEPOCHS", 3), tune("MAXEPOCHS", 40)];
 const SECONDS_OF_COPIES: number = tune("SECONDS", 12_000);
 /** A level of c0 that any noise masks. */
 const INAUDIBLE: number = -12_000;
@@ -44,16 +43,6 @@ function silenceMixture(hmm: Hmm): Gaussian[] {
   return mixture;
 }
 
-function usualPeak(examples: Example[], width: number): number {
-  const peaks = new Moments(1);
-  for (const { observations, frames } of examples) {
-    let loudest = 0;
-    for (let at = 0; at < frames * width; at += width) if (observations[at] > observations[loudest]) loudest = at;
-    peaks.add(observations, loudest);
-  }
-  return peaks.mean()[0];
-}
-
 export interface VtsJob {
   observer: Observer;
   recordings: Recording[];
@@ -63,6 +52,7 @@ export interface VtsJob {
   grammar: Grammar;
   /** Recordings of noise to train with, besides synthetic ones. */
   noises: Int16Array[];
+  epochs?: number;
   onPass: () => void;
   onCopy: (done: number, total: number) => void;
 }
@@ -70,18 +60,21 @@ export interface VtsJob {
 export function trainVts(job: VtsJob): { hmm: Hmm; sections: Sections } {
   const { observer, recordings, examples } = job;
   const { filters, rate } = observer.model.frontEnd;
-  const channels = examples.map(() => new Float64Array(CEPSTRA));
-  const hmm = trainWordModels(
-    examples,
-    { ...job.recipe, normalise: (models) => removeChannels(models, examples, channels) },
-    job.onPass,
-  );
+  const { hmm, channels, speechPeak } = cached(() => {
+    const channels = examples.map(() => new Float64Array(CEPSTRA));
+    const hmm = trainWordModels(
+      examples,
+      { ...job.recipe, normalise: (models) => removeChannels(models, examples, channels) },
+      job.onPass,
+    );
+    const speechPeak = examples.reduce((sum, example) => sum + peakLevel(example, hmm.width), 0) / examples.length;
+    return { hmm, channels, speechPeak };
+  });
   hmm.mixtures[SILENCE_STATE] = silenceMixture(hmm);
-
-  const copies = new NoisyCopies(observer, recordings, job.noises);
+  const copies = new NoisyCopies(observer, recordings, job.noises, speechPeak);
   const trainer = new DiscriminativeTrainer(hmm, job.grammar, filters);
   const seconds = recordings.reduce((sum, { samples }) => sum + samples.length / rate + 0.5, 0);
-  const epochs = Math.max(FEWEST_EPOCHS, Math.min(MOST_EPOCHS, Math.round(SECONDS_OF_COPIES / seconds)));
+  const epochs = job.epochs ?? Math.max(FEWEST_EPOCHS, Math.min(MOST_EPOCHS, Math.round(SECONDS_OF_COPIES / seconds)));
   const total = epochs * recordings.length;
   const random = seededRandom(4);
   for (let done = 0; done < total;) {
@@ -92,5 +85,5 @@ export function trainVts(job: VtsJob): { hmm: Hmm; sections: Sections } {
       job.onCopy(++done, total);
     }
   }
-  return { hmm, sections: vtsSections(hmm, filters, usualPeak(examples, hmm.width), copies.steadyVariance) };
+  return { hmm, sections: vtsSections(hmm, filters, speechPeak, copies.steadyVariance) };
 }

@@ -38,7 +38,7 @@ export function vtsSections(hmm: Hmm, bands: number, speechPeak: number, steadyV
     [SETTING_NOISE_PRIOR_FRAMES]: NOISE_PRIOR_FRAMES,
     [SETTING_NOISE_MEMORY_FRAMES]: 60,
     [adapter.SETTING_SPEECH_PEAK]: speechPeak,
-    [adapter.SETTING_BACKGROUND_ROUNDS]: 2,
+    [adapter.SETTING_BACKGROUND_ROUNDS]: 0,
     [adapter.SETTING_REHEARINGS]: 1,
     [adapter.SETTING_REHEARING_GAIN]: 4,
   };

@@ -1,0 +1,201 @@
+// Codeword-dependent cepstral normalisation in its real-time form (Liu, Acero and Stern 1992, 3). With noise n and a
+// channel q, speech codeword k is expected at c_k + q + r_k, and codeword 0 at n:
+//   r_k = DCT ln(1 + exp(IDCT(n - q - c_k)))
+//   x = z - sum over k of f_k (expected_k - c_k)          f_k: the codeword's posterior
+// Only the nearest codewords count, and only the first cepstra are restored. In pauses, EM runs over the last few
+// seconds of speech, a few frames at a time: n is the mean of z weighted by f_0, and q that of z - c_k - r_k weighted
+// by the others. Cepstra are Q7 and posteriors Q8.
+import { type Arena, takeInt16, takeInt32, takeLearned } from "../arena.js";
+import type { Int, Q7, Score } from "../arithmetic/formats.js";
+import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
+import { expQ15, logAdd } from "../arithmetic/logarithms.js";
+import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
+import { fill16, fill32 } from "../arithmetic/vectors.js";
+import { type Codebook, CODEWORD_WIDTH, codewordDistance, CODEWORDS, lookUp } from "../features/codebook.js";
+import { bindInverseDct, InverseDct, toLogMel } from "../features/inverse-dct.js";
+import { isNoiseTrusted, type NoiseTracker } from "../features/noise-tracker.js";
+import { type FrontEnd, toCepstra } from "../frontend/front-end.js";
+import { CEPSTRA, CEPSTRA_STRIDE } from "../frontend/layout.js";
+import { type ModelReader, sectionInt16 } from "../model/reader.js";
+import { SECTION_CODEBOOK_WEIGHTS } from "../model/sections.js";
+
+export const RESTORED_CEPSTRA: Int = 10;
+/** Codewords less likely than the best by this much, 5 nats, are not near. */
+export const NEAR_SCORE: Score = 320;
+/** The channel leans on its last value as if that had been seen in this many kept frames. */
+export const CHANNEL_PRIOR_FRAMES: Int = 4;
+const KEPT_FRAMES: Int = 160;
+const KEEP_EVERY: Int = 3;
+const FRAMES_PER_STEP: Int = 20;
+const ROUNDS_PER_PAUSE: Int = 6;
+/** When c0 of the tracked noise is this far from n's, about 4 dB, n starts again from it. */
+const NOISE_JUMP: Q7 = 580;
+const QUIET_LEVEL: Q7 = -2000;
+
+const KEPT_COUNT: Int = 0;
+const KEPT_NEXT: Int = 1;
+
+export class Cdcn {
+  inverse: InverseDct = new InverseDct();
+  logWeights: Int16Array = NO_INT16;
+  noise: Int32Array = NO_INT32;
+  channel: Int32Array = NO_INT32;
+  kept: Int32Array = NO_INT32;
+  keptStatus: Int32Array = NO_INT32;
+  expected: Int16Array = NO_INT16;
+  posteriors: Int32Array = NO_INT32;
+  /** The sums of one round of EM, each followed by its weight. */
+  noiseSums: Int32Array = NO_INT32;
+  channelSums: Int32Array = NO_INT32;
+  vector: Int16Array = NO_INT16;
+  spectrum: Int16Array = NO_INT16;
+  ready: boolean = false;
+  skipped: Int = 0;
+  roundsLeft: Int = 0;
+  cursor: Int = 0;
+}
+
+export function bindCdcn(cdcn: Cdcn, model: ModelReader, arena: Arena, frontEnd: FrontEnd): void {
+  bindInverseDct(cdcn.inverse, model, frontEnd.bands);
+  cdcn.logWeights = sectionInt16(model, SECTION_CODEBOOK_WEIGHTS, CODEWORDS);
+  cdcn.noise = takeLearned(arena, CEPSTRA);
+  cdcn.channel = takeLearned(arena, CEPSTRA);
+  cdcn.kept = takeLearned(arena, KEPT_FRAMES * CEPSTRA);
+  cdcn.keptStatus = takeLearned(arena, 2);
+  cdcn.expected = takeInt16(arena, CODEWORDS * CODEWORD_WIDTH);
+  cdcn.posteriors = takeInt32(arena, CODEWORDS);
+  cdcn.noiseSums = takeInt32(arena, CEPSTRA + 1);
+  cdcn.channelSums = takeInt32(arena, CEPSTRA + 1);
+  cdcn.vector = takeInt16(arena, CEPSTRA_STRIDE);
+  cdcn.spectrum = takeInt16(arena, frontEnd.bandStride);
+}
+
+export function restartCdcn(cdcn: Cdcn, frontEnd: FrontEnd): void {
+  fill16(cdcn.expected, CODEWORDS * CODEWORD_WIDTH, 0);
+  fill16(cdcn.vector, CEPSTRA_STRIDE, 0);
+  fill16(cdcn.spectrum, frontEnd.bandStride, 0);
+  cdcn.ready = false;
+  cdcn.skipped = 0;
+  cdcn.cursor = 0;
+  cdcn.roundsLeft = cdcn.keptStatus[KEPT_COUNT] > 0 ? ROUNDS_PER_PAUSE : 0;
+}
+
+function expectCodewords(cdcn: Cdcn, codebook: Codebook, frontEnd: FrontEnd): void {
+  for (let i = 0; i < CEPSTRA; i++) cdcn.expected[i] = saturate16(cdcn.noise[i]);
+  for (let at = CODEWORD_WIDTH; at < CODEWORDS * CODEWORD_WIDTH; at += CODEWORD_WIDTH) {
+    for (let i = 0; i < CEPSTRA; i++)
+      cdcn.vector[i] = saturate16(cdcn.noise[i] - cdcn.channel[i] - codebook.codewords[at + i]);
+    toLogMel(cdcn.inverse, cdcn.vector, cdcn.spectrum);
+    for (let band = 0; band < frontEnd.bands; band++)
+      cdcn.spectrum[band] = minimum(logAdd(0, cdcn.spectrum[band]), 38 << 9);
+    toCepstra(frontEnd, cdcn.spectrum, cdcn.expected, at);
+    for (let i = 0; i < CEPSTRA; i++) {
+      cdcn.expected[at + i] = saturate16(cdcn.expected[at + i] + codebook.codewords[at + i] + cdcn.channel[i]);
+    }
+  }
+  cdcn.ready = true;
+  cdcn.cursor = 0;
+}
+
+/** EM cannot find noise that is far from where it looks, so the tracker says where to start. */
+function followTracker(cdcn: Cdcn, tracker: NoiseTracker, frontEnd: FrontEnd): void {
+  for (let band = 0; band < frontEnd.bands; band++)
+    cdcn.spectrum[band] = clamp(tracker.noiseSpectrum[band], -12 << 9, 38 << 9);
+  toCepstra(frontEnd, cdcn.spectrum, cdcn.vector, 0);
+  if (!isNoiseTrusted(tracker)) cdcn.vector[0] = maximum(QUIET_LEVEL, cdcn.vector[0] - 2 * NOISE_JUMP);
+  if (magnitude(cdcn.vector[0] - cdcn.noise[0]) < NOISE_JUMP) return;
+  for (let i = 0; i < CEPSTRA; i++) cdcn.noise[i] = cdcn.vector[i];
+  cdcn.ready = false;
+}
+
+function findPosteriors(cdcn: Cdcn, codebook: Codebook): void {
+  const posteriors = cdcn.posteriors;
+  let best = -1 << 20;
+  for (let codeword = 0; codeword < CODEWORDS; codeword++) {
+    posteriors[codeword] = cdcn.logWeights[codeword] - codewordDistance(codebook, cdcn.expected, codeword);
+    best = maximum(best, posteriors[codeword]);
+  }
+  let total = 0;
+  for (let codeword = 0; codeword < CODEWORDS; codeword++) {
+    const behind = best - posteriors[codeword];
+    posteriors[codeword] = behind > NEAR_SCORE ? 0 : expQ15(0 - (behind << 3));
+    total += posteriors[codeword];
+  }
+  for (let codeword = 0; codeword < CODEWORDS; codeword++)
+    posteriors[codeword] = divide((posteriors[codeword] << 8) + (total >> 1), total);
+}
+
+function gatherKeptFrame(cdcn: Cdcn, codebook: Codebook): void {
+  for (let i = 0; i < CEPSTRA; i++) cdcn.vector[i] = saturate16(cdcn.kept[cdcn.cursor * CEPSTRA + i]);
+  lookUp(codebook, cdcn.vector);
+  findPosteriors(cdcn, codebook);
+  for (let codeword = 0; codeword < CODEWORDS; codeword++) {
+    const posterior = cdcn.posteriors[codeword];
+    if (posterior === 0) continue;
+    const sums = codeword === 0 ? cdcn.noiseSums : cdcn.channelSums;
+    for (let i = 0; i < CEPSTRA; i++)
+      sums[i] += posterior * saturate16(cdcn.vector[i] - cdcn.expected[codeword * CODEWORD_WIDTH + i]);
+    sums[CEPSTRA] += posterior;
+  }
+  cdcn.cursor++;
+}
+
+function moveBy(estimate: Int32Array, sums: Int32Array): void {
+  const weight = sums[CEPSTRA] + (CHANNEL_PRIOR_FRAMES << 8);
+  for (let i = 0; i < CEPSTRA; i++) estimate[i] = saturate16(estimate[i] + divide(sums[i], weight));
+}
+
+/** One frame's share of the work between utterances. */
+export function estimateInPause(cdcn: Cdcn, codebook: Codebook, tracker: NoiseTracker, frontEnd: FrontEnd): void {
+  if (cdcn.roundsLeft === 0) followTracker(cdcn, tracker, frontEnd);
+  if (cdcn.roundsLeft === 0 || !cdcn.ready) return;
+  const count = clamp(cdcn.keptStatus[KEPT_COUNT], 0, KEPT_FRAMES);
+  if (cdcn.cursor === 0) {
+    fill32(cdcn.noiseSums, CEPSTRA + 1, 0);
+    fill32(cdcn.channelSums, CEPSTRA + 1, 0);
+  }
+  if (cdcn.cursor < count) {
+    for (let done = 0; done < FRAMES_PER_STEP && cdcn.cursor < count; done++) gatherKeptFrame(cdcn, codebook);
+    return;
+  }
+  moveBy(cdcn.noise, cdcn.noiseSums);
+  moveBy(cdcn.channel, cdcn.channelSums);
+  cdcn.roundsLeft--;
+  cdcn.ready = false;
+}
+
+export function keepFrame(cdcn: Cdcn, cepstra: Int16Array): void {
+  cdcn.roundsLeft = ROUNDS_PER_PAUSE;
+  cdcn.skipped = cdcn.skipped === KEEP_EVERY - 1 ? 0 : cdcn.skipped + 1;
+  if (cdcn.skipped !== 0) return;
+  const status = cdcn.keptStatus;
+  const slot = clamp(status[KEPT_NEXT], 0, KEPT_FRAMES - 1);
+  for (let i = 0; i < CEPSTRA; i++) cdcn.kept[slot * CEPSTRA + i] = cepstra[i];
+  status[KEPT_NEXT] = slot === KEPT_FRAMES - 1 ? 0 : slot + 1;
+  status[KEPT_COUNT] = maximum(status[KEPT_COUNT], slot + 1);
+}
+
+export function restoreFrame(
+  cdcn: Cdcn,
+  codebook: Codebook,
+  tracker: NoiseTracker,
+  frontEnd: FrontEnd,
+  cepstra: Int16Array,
+): void {
+  if (!cdcn.ready) {
+    followTracker(cdcn, tracker, frontEnd);
+    expectCodewords(cdcn, codebook, frontEnd);
+  }
+  lookUp(codebook, cepstra);
+  findPosteriors(cdcn, codebook);
+  for (let i = 0; i < RESTORED_CEPSTRA; i++) {
+    let shift = 0;
+    let weight = 0;
+    for (let codeword = 0; codeword < CODEWORDS; codeword++) {
+      const at = codeword * CODEWORD_WIDTH + i;
+      shift += cdcn.posteriors[codeword] * (cdcn.expected[at] - codebook.codewords[at]);
+      weight += cdcn.posteriors[codeword];
+    }
+    cepstra[i] = saturate16(cepstra[i] - roundShift(divide(2 * shift, weight), 1));
+  }
+}

@@ -1,0 +1,114 @@
+// J-RASTA-PLP (Kermorvant 1999, 3.5.3), on the mel bands.
+//   y = ln(1 + J x),   J = 1 / (3 N)               linear for noise, and logarithmic for the channel
+//   filtered = y * 0.1 (2 + z^-1 - z^-3 - 2 z^-4) / (1 - 0.94 z^-1)
+//   P = (equal loudness * exp(filtered))^(1/3), then an all-pole model of P, and its cepstra
+// The cepstra are scaled to the size of the others: three times the orthonormal DCT of the model's log spectrum.
+// y is LogPower, the filter's state is Q13, and the model's coefficients are Q15.
+import { type Arena, takeInt16, takeInt32 } from "../arena.js";
+import type { Int, LogPower, Q15 } from "../arithmetic/formats.js";
+import { clamp, maximum, ratioQ15, roundShift } from "../arithmetic/integers.js";
+import { expQ15, logAdd, logOfRatio } from "../arithmetic/logarithms.js";
+import { divide, dot16, mulQ15, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
+import { fill16, fill32 } from "../arithmetic/vectors.js";
+import type { NoiseTracker } from "../features/noise-tracker.js";
+import type { FrontEnd } from "../frontend/front-end.js";
+import { CEPSTRA } from "../frontend/layout.js";
+import { type ModelReader, sectionInt16 } from "../model/reader.js";
+import { SECTION_LOUDNESS } from "../model/sections.js";
+
+const LN_THREE: LogPower = 562;
+/** ln(1 + 1/3): what noise alone gives, and so where the filter starts. */
+const NOISE_ALONE: LogPower = 147;
+const POLE: Q15 = 30802;
+const TENTH_TIMES_16: Q15 = 52429;
+const ROOT_TWO: Q15 = 46341;
+const RASTA_DELAYS: Int = 4;
+const LPC_ORDER: Int = CEPSTRA - 1;
+
+export class JRasta {
+  /** The log of the equal-loudness curve at each band. */
+  loudness: Int16Array = NO_INT16;
+  delays: Int16Array = NO_INT16;
+  filtered: Int32Array = NO_INT32;
+  powers: Int16Array = NO_INT16;
+  correlations: Int32Array = NO_INT32;
+  predictor: Int32Array = NO_INT32;
+  /** The last predictor while the model is fitted, and then n times cepstrum n. */
+  scratch: Int32Array = NO_INT32;
+}
+
+export function bindJRasta(rasta: JRasta, model: ModelReader, arena: Arena, frontEnd: FrontEnd): void {
+  rasta.loudness = sectionInt16(model, SECTION_LOUDNESS, frontEnd.bands);
+  rasta.delays = takeInt16(arena, frontEnd.bands * RASTA_DELAYS);
+  rasta.filtered = takeInt32(arena, frontEnd.bands);
+  rasta.powers = takeInt16(arena, frontEnd.bandStride);
+  rasta.correlations = takeInt32(arena, CEPSTRA);
+  rasta.predictor = takeInt32(arena, CEPSTRA);
+  rasta.scratch = takeInt32(arena, CEPSTRA);
+}
+
+export function restartJRasta(rasta: JRasta, frontEnd: FrontEnd): void {
+  fill16(rasta.delays, frontEnd.bands * RASTA_DELAYS, NOISE_ALONE);
+  fill32(rasta.filtered, frontEnd.bands, 0);
+  fill16(rasta.powers, frontEnd.bandStride, 0);
+}
+
+/** Leaves the filtered, loudness-weighted spectrum in logMel. */
+export function filterBands(rasta: JRasta, tracker: NoiseTracker, logMel: Int16Array): void {
+  const delays = rasta.delays;
+  for (let band = 0; band < tracker.bands; band++) {
+    const at = band * RASTA_DELAYS;
+    const input = saturate16(logAdd(0, logMel[band] - tracker.noiseSpectrum[band] - LN_THREE));
+    const slope = 2 * (input - delays[at + 3]) + delays[at] - delays[at + 2];
+    for (let delay = RASTA_DELAYS - 1; delay > 0; delay--) delays[at + delay] = delays[at + delay - 1];
+    delays[at] = input;
+    rasta.filtered[band] = mulQ15(rasta.filtered[band], POLE) + mulQ15(slope, TENTH_TIMES_16);
+    logMel[band] = saturate16(roundShift(rasta.filtered[band], 4) + rasta.loudness[band]);
+  }
+}
+
+/** Levinson's recursion on correlations whose first is one. Returns the share of the power that is not predicted. */
+function fitPredictor(rasta: JRasta): Q15 {
+  const predictor = rasta.predictor;
+  const last = rasta.scratch;
+  let error: Q15 = 32768;
+  for (let order = 1; order <= LPC_ORDER; order++) {
+    let unpredicted = rasta.correlations[order];
+    for (let i = 1; i < order; i++) {
+      unpredicted -= mulQ15(predictor[i], rasta.correlations[order - i]);
+      last[i] = predictor[i];
+    }
+    const reflection: Q15 = clamp(ratioQ15(unpredicted, error), -32000, 32000);
+    for (let i = 1; i < order; i++) predictor[i] -= mulQ15(last[order - i], reflection);
+    predictor[order] = reflection;
+    error = maximum(16, error - mulQ15(mulQ15(reflection, reflection), error));
+  }
+  return error;
+}
+
+export function toPerceptualCepstra(rasta: JRasta, frontEnd: FrontEnd, logMel: Int16Array, cepstra: Int16Array): void {
+  let loudest: LogPower = -32768;
+  for (let band = 0; band < frontEnd.bands; band++) loudest = maximum(loudest, logMel[band]);
+  for (let band = 0; band < frontEnd.bands; band++)
+    rasta.powers[band] = roundShift(expQ15(divide(logMel[band] - loudest, 3)), 1);
+  // The DCT's rows are the cosines of an autocorrelation, but all after the first are larger by the root of 2.
+  const power = maximum(1, dot16(frontEnd.dct, 0, rasta.powers, 0, frontEnd.bandStride));
+  for (let lag = 1; lag <= LPC_ORDER; lag++) {
+    const sum = dot16(frontEnd.dct, lag * frontEnd.bandStride, rasta.powers, 0, frontEnd.bandStride);
+    rasta.correlations[lag] = mulQ15(
+      clamp(ratioQ15(sum >> 4, maximum(1, power >> 4)), 0 - ROOT_TWO, ROOT_TWO),
+      ROOT_TWO >> 1,
+    );
+  }
+  const error = fitPredictor(rasta);
+  const rootBands: Q15 = ratioQ15(16384, maximum(1024, frontEnd.dct[0]));
+  const meanPower: Q15 = ratioQ15(power >> 13, rootBands);
+  cepstra[0] = saturate16(mulQ15(loudest + 3 * (logOfRatio(meanPower) + logOfRatio(error)), rootBands) >> 2);
+  const weighted = rasta.scratch;
+  for (let n = 1; n <= LPC_ORDER; n++) {
+    weighted[n] = n * rasta.predictor[n];
+    for (let i = 1; i < n; i++) weighted[n] += mulQ15(weighted[i], rasta.predictor[n - i]);
+    weighted[n] = clamp(weighted[n], -LPC_ORDER << 15, LPC_ORDER << 15);
+    cepstra[n] = saturate16(roundShift(mulQ15(divide(3 * weighted[n], n), mulQ15(rootBands, ROOT_TWO)), 8));
+  }
+}
