@@ -25,6 +25,8 @@ async function* fileBlocks(path: string, size: number): AsyncGenerator<Buffer> {
 
 /** Reads a file or a pipe from front to back. It only ever holds bytes that have really arrived. */
 export class ByteReader {
+  /** How many bytes have been fetched so far. */
+  arrived: number = 0;
   private held: Buffer = Buffer.alloc(0);
 
   private constructor(
@@ -50,6 +52,7 @@ export class ByteReader {
     try {
       const next = await this.source.next();
       if (next.done) return false;
+      this.arrived += next.value.length;
       this.held = this.held.length > 0 ? Buffer.concat([this.held, next.value]) : next.value;
       return true;
     } catch (error) {

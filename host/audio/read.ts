@@ -156,14 +156,17 @@ const warnerFor =
 export async function openAudio(path: string, options: StreamOptions = {}): Promise<AudioStream> {
   const warn = warnerFor(path, options);
   const first = await openSource(path, options, warn);
-  const isFile = first.reader.size !== undefined;
-  // A file is opened again when it is iterated, so that a stream that is never read holds nothing open.
-  if (isFile) await first.reader.close();
+  const { size } = first.reader;
+  // A file is closed until it is iterated, so that a stream that is never read holds nothing open.
+  if (size !== undefined) await first.reader.close();
+  let resumable = size === undefined || first.reader.arrived === size;
   return {
     rate: first.wantedRate,
     sourceRate: first.rate,
     async *[Symbol.asyncIterator]() {
-      yield* deliver(path, isFile ? await openSource(path, options, warn) : first, options, warn);
+      const source = resumable ? first : await openSource(path, options, warn);
+      resumable = size === undefined;
+      yield* deliver(path, source, options, warn);
     },
   };
 }

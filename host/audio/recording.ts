@@ -15,6 +15,13 @@ async function skipId3Tag(reader: ByteReader): Promise<boolean> {
   return true;
 }
 
+/** Samples of 8 bits can pass for text, but a run of wider ones has low bytes of every kind. */
+function isText(head: Buffer, { encoding }: PcmFormat): boolean {
+  return (
+    bytesPerSample(encoding) > 1 && new Set(head).size >= 12 && /^[\x20-\x7e\t\r\n]+$/.test(head.toString("latin1"))
+  );
+}
+
 function openRaw(reader: ByteReader, format: PcmFormat, warn: Warn): Recording {
   const { rate, channels, encoding } = format;
   checkLayout(reader.name, rate, channels);
@@ -33,8 +40,9 @@ export async function openRecording(reader: ByteReader, raw: PcmFormat | undefin
   if (text.startsWith("fLaC")) return (await import("./flac.js")).openFlac(reader, warn);
   refuseOtherFormats(reader.name, head, raw !== undefined && !tagged);
   if (tagged) throw needsConverting(reader.name, "MP3", "ffmpeg");
-  if (raw) return openRaw(reader, raw, warn);
-  if (head.length === 0) throw new LifterError(reader.name, "it is empty", "Record or copy it again.");
+  if (head.length === 0) throw new LifterError(reader.name, "it is empty", "Check what was to write it.");
+  if (raw && !isText(head, raw)) return openRaw(reader, raw, warn);
+  if (raw) throw new LifterError(reader.name, "it is text, not audio", "If it is a manifest, give its path instead.");
   throw new LifterError(
     reader.name,
     "it is neither WAV nor FLAC",

@@ -1,4 +1,6 @@
+import { LifterError } from "../../device/errors.js";
 import { writeFileAtomic } from "../files/atomic.js";
+import { hasAudioName } from "../files/audio-names.js";
 import type { Audio } from "./read.js";
 
 const HEADER_BYTES: number = 44;
@@ -24,5 +26,7 @@ export function encodeWav({ rate, samples }: Audio): Uint8Array {
 
 /** Writes a 16-bit mono WAV file, whole or not at all. */
 export async function writeWav(path: string, audio: Audio): Promise<void> {
+  if (hasAudioName(path) && !/\.wave?$/i.test(path))
+    throw new LifterError(path, "only WAV is written", "Name it .wav.");
   await writeFileAtomic(path, encodeWav(audio));
 }

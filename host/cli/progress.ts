@@ -7,6 +7,7 @@ export interface ProgressBar {
   stop: () => void;
 }
 
+const DRAW_INTERVAL_MS: number = 100;
 const LOG_INTERVAL_MS: number = 10_000;
 
 /** In a log, a short job says nothing and a long one writes a plain line now and then. */
@@ -23,7 +24,8 @@ function logProgress(title: string): ProgressBar {
 }
 
 function terminalProgress(title: string): ProgressBar {
-  const bar = new cliProgress.SingleBar(
+  // A SingleBar ends by moving the cursor back to where it began, over whatever has been printed since.
+  const display = new cliProgress.MultiBar(
     {
       format: "{bar} {percentage} % {label}",
       barsize: 30,
@@ -34,14 +36,20 @@ function terminalProgress(title: string): ProgressBar {
     },
     cliProgress.Presets.shades_classic,
   );
+  let bar: cliProgress.SingleBar | undefined;
+  let lastDrawn = 0;
   return {
     update(done, total, label = title) {
       const payload = { label: label.slice(0, Math.max(0, (process.stderr.columns || 80) - 38)) };
-      if (!bar.isActive) bar.start(total, done, payload);
+      bar ??= display.create(total, done, payload);
       bar.setTotal(total);
       bar.update(done, payload);
+      if (Date.now() - lastDrawn < DRAW_INTERVAL_MS) return;
+      lastDrawn = Date.now();
+      // Its own timer cannot fire during synchronous work.
+      display.update();
     },
-    stop: () => bar.stop(),
+    stop: () => display.stop(),
   };
 }
 

@@ -240,6 +240,7 @@ describe("reading WAV headers as they come", () => {
     await assertRefused(folder, /is a folder/);
     await assertRefused(save(""), /is empty/);
     await assertRefused(save(data), /--raw-rate/);
+    await assertRefused(save("takes/on-1.wav\tlights on\n"), /text, not audio/, { raw: {} });
     await assertRefused(save(Buffer.from([0xff, 0xfb, 0x90, 0x64])), /MP3.*ffmpeg -i/);
     await assertRefused(save("\0\0\0\x20ftypM4A "), /M4A.*ffmpeg -i/);
     await assertRefused(save(riff([formatChunk({ rate: 0 }), chunk("data", data)])), /rate is 0 Hz/);
@@ -294,6 +295,15 @@ describe("making one channel of 16 bits", () => {
 });
 
 describe("streaming audio", () => {
+  it("gives a file again each time that it is iterated", async () => {
+    const stream = await openAudio(original);
+    for (let time = 0; time < 2; time++) {
+      const heard = [];
+      for await (const piece of stream) heard.push(...piece);
+      assert.deepEqual(heard, [...samples]);
+    }
+  });
+
   it("streams a file that is too long to hold, and refuses to hold it", async () => {
     const path = save(riff([formatChunk({ rate: 4000 }), chunk("data", Buffer.alloc(2), 0)]));
     truncateSync(path, 44 + 2 * 4000 * 3601);
