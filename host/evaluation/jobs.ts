@@ -1,4 +1,5 @@
 // The slow parts of an evaluation. Each takes and gives plain data, so that any thread can run it.
+import { LifterError } from "../../device/errors.js";
 import { mixSpeech, type MixSettings } from "../../sim/mixing.js";
 import type { Take } from "../audio/takes.js";
 import { featureModel } from "../model/feature-model.js";
@@ -56,8 +57,26 @@ export const JOBS = {
     return train(takes, { method, onProgress: (done, total) => report(done / total) });
   },
 
-  calibrate({ model }: { model: Model; clips: Clip[]; mixing: MixSettings }): Model {
-    throw new Error(`${model.method} cannot be calibrated`);
+  /** Undefined when the noise is so loud that no noisy copy can be matched to its speech. */
+  async calibrate({
+    model,
+    clips,
+    mixing,
+  }: {
+    model: Model;
+    clips: Clip[];
+    mixing: MixSettings;
+  }): Promise<Model | undefined> {
+    const { calibrate } = await import("../training/calibrate.js");
+    try {
+      return calibrate(
+        model,
+        clips.map(({ samples, seed }) => mixSpeech(samples, { ...mixing, seed })),
+      );
+    } catch (error) {
+      if (error instanceof LifterError) return undefined;
+      throw error;
+    }
   },
 
   listen(job: ListeningJob, report: Report): { heard: string[]; spectrograms: Spectrogram[] } {

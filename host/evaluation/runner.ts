@@ -7,7 +7,7 @@ import { findMethod } from "../model/methods.js";
 import type { Model } from "../model/model.js";
 import { readTakes } from "../training/read-takes.js";
 import type { EvaluateOptions } from "./evaluate.js";
-import type { Condition, Evaluation, Spectrogram } from "./evaluation.js";
+import { conditionName, type Condition, type Evaluation, type Spectrogram } from "./evaluation.js";
 import { digestOf, type Contender, type TestRecording } from "./inputs.js";
 import type { Clip, Report } from "./jobs.js";
 import { CLEAN, noiseNames, type Block } from "./plan.js";
@@ -141,7 +141,11 @@ export class Runner {
   private async calibrate(model: Model, condition: Condition): Promise<Model> {
     const { rate } = model.frontEnd;
     const mixing = await this.mixingFor(condition, rate, this.options.calibrationNoises);
-    if (!mixing) return model;
+    if (!mixing) {
+      const message = `${model.method} runs uncalibrated on ready-made recordings: give a --model from \`lifter calibrate\``;
+      if (!this.options.mixed) await this.once([message], () => Promise.resolve(this.options.onWarning?.(message)));
+      return model;
+    }
     const seconds = this.takes.reduce((sum, { audio }) => sum + audio.samples.length / audio.rate, 0);
     const stride = Math.ceil(seconds / CALIBRATION_SECONDS);
     const clips = this.takes
@@ -150,7 +154,12 @@ export class Runner {
         samples: resampleAudio(audio, rate).samples,
         seed: mixSeeds(this.evaluation.settings.seed, at, CALIBRATION_SEED),
       }));
-    return this.pool.run("calibrate", { model, clips, mixing }, () => {});
+    const calibrated = await this.pool.run("calibrate", { model, clips, mixing }, () => {});
+    if (!calibrated)
+      this.options.onWarning?.(
+        `${model.method} could not be calibrated at ${conditionName(condition)}, and runs without`,
+      );
+    return calibrated ?? model;
   }
 
   private async listen(block: Block, report: Report): Promise<Spectrogram[]> {

@@ -3,18 +3,19 @@ import { CEPSTRUM_SHIFT } from "../../shared/arithmetic/formats.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
 import { openAudio, resampleAudio, type Audio, type AudioOptions } from "../audio/read.js";
 import type { Device } from "../board/open-board.js";
-import { featureModel } from "../model/feature-model.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
-import { findMethod } from "../model/methods.js";
-import { loadModel, type Model } from "../model/model.js";
+import type { Model } from "../model/model.js";
 import { openDevice, startingState, type StartOptions } from "../start.js";
-import { chooseFrontEnd, flagOf, FRONT_END_OPTIONS, SPHINX_LIFTER, type FrontEndOptions } from "./settings.js";
+import { givenModel, learnFrom, makeModel, serves } from "./choose-model.js";
+import { chooseFrontEnd, SPHINX_LIFTER, type FrontEndOptions } from "./settings.js";
 
 export interface FeatureOptions extends AudioOptions, FrontEndOptions, StartOptions {
   /** A feature-side method. The default is the model's, or without a model "none". */
   method?: string;
   /** A model or its file, which then sets the front end. */
   model?: Model | string;
+  /** A manifest or folder of clean speech, for the method to learn its statistics from. */
+  train?: string;
   /** Scales coefficient n by 1 + (lifter / 2) sin(pi n / lifter). The default is 0, for none, or the preset's. */
   lifter?: number;
   /** Compute in float64 instead of with the fixed-point core. */
@@ -24,32 +25,40 @@ export interface FeatureOptions extends AudioOptions, FrontEndOptions, StartOpti
   baud?: number;
 }
 
-/** Cepstra, some whole frames at a time: c0 to c12 of one frame, then of the next. */
+/** Cepstra, some whole frames at a time: c0 to c12 of one frame, then of the next. It can be iterated once. */
 export interface FeatureStream extends AsyncIterable<Float64Array> {
   /** Seconds from one frame to the next. */
   framePeriod: number;
 }
 
-type Chunks = AsyncIterable<Int16Array> | Iterable<Int16Array>;
+type Chunks = AsyncIterableIterator<Int16Array>;
 
 const CHUNK_SAMPLES: number = 1 << 16;
+/** How much of the input stands in for clean speech, when a method needs some and is given none. */
+const STAND_IN_SECONDS: number = 60;
 
-async function chooseModel(options: FeatureOptions, sourceRate: number): Promise<Model> {
-  const { model, method } = options;
-  if (model === undefined) return featureModel(method ?? "none", chooseFrontEnd(options, sourceRate));
-  const clash = FRONT_END_OPTIONS.find((option) => options[option] !== undefined);
-  if (clash) throw new LifterError(flagOf(clash), "a model has its own front end", "Leave out one or the other.");
-  const loaded = typeof model === "string" ? await loadModel(model) : model;
-  return method === undefined || findMethod(method).name === loaded.method
-    ? loaded
-    : featureModel(method, loaded.frontEnd);
+async function* joined(...parts: (Iterable<Int16Array> | AsyncIterable<Int16Array>)[]): Chunks {
+  for (const part of parts) yield* part;
+}
+
+function* inChunks(samples: Int16Array): Generator<Int16Array> {
+  for (let at = 0; at < samples.length; at += CHUNK_SAMPLES) yield samples.subarray(at, at + CHUNK_SAMPLES);
+}
+
+/** Takes the first `count` samples or a few more, and leaves the rest to be read. */
+async function takeStart(chunks: Chunks, count: number): Promise<Int16Array> {
+  const taken: Uint8Array[] = [];
+  for (let length = 0; length < count;) {
+    const next = await chunks.next();
+    if (next.done) break;
+    taken.push(new Uint8Array(next.value.slice().buffer));
+    length += next.value.length;
+  }
+  return new Int16Array(new Uint8Array(Buffer.concat(taken)).buffer);
 }
 
 /** Sphinx ends with a frame of whatever samples are left, padded with zeros after pre-emphasis. */
-async function* withLastFrame(
-  chunks: Chunks,
-  { windowLength, hop, preEmphasis }: FrontEndSettings,
-): AsyncGenerator<Int16Array> {
+async function* withLastFrame(chunks: Chunks, { windowLength, hop, preEmphasis }: FrontEndSettings): Chunks {
   let length = 0;
   let last = 0;
   for await (const chunk of chunks) {
@@ -63,82 +72,100 @@ async function* withLastFrame(
   yield Int16Array.from({ length: missing }, (_, i) => Math.round(last * preEmphasis ** (i + 1)));
 }
 
-async function* floatCepstra(chunks: Chunks, model: Model, scale: Float64Array): AsyncGenerator<Float64Array> {
-  const { ReferenceFrontEnd } = await import("../../sim/reference/front-end.js");
-  const frontEnd = new ReferenceFrontEnd(model.frontEnd);
-  for await (const chunk of chunks) {
-    yield Float64Array.from(frontEnd.push(chunk).flatMap(({ cepstra }) => [...cepstra.map((c, i) => c * scale[i])]));
-  }
-}
+/** Extracts from one recording after another, making each model once. */
+export class Extractor {
+  private readonly scale: Float64Array;
+  private readonly byRate = new Map<number, Model | undefined>();
+  private readonly states = new Map<Model, Int32Array | undefined>();
+  private given?: Model;
 
-async function* fixedCepstra(
-  chunks: Chunks,
-  model: Model,
-  scale: Float64Array,
-  options: FeatureOptions,
-  state: Int32Array | undefined,
-): AsyncGenerator<Float64Array> {
-  const unit = scale.map((weight) => weight / 2 ** CEPSTRUM_SHIFT);
-  let values = new Float64Array(512 * CEPSTRA);
-  let count = 0;
-  const onFrame = (cepstra: Int16Array): void => {
-    if (count === values.length) {
-      const larger = new Float64Array(2 * count);
-      larger.set(values);
-      values = larger;
+  constructor(private readonly options: FeatureOptions & { keepState?: boolean }) {
+    const { preset, lifter = preset ? SPHINX_LIFTER : 0 } = options;
+    if (!(lifter === 0 || (lifter >= 1 && lifter <= 1000))) {
+      throw new LifterError("--lifter", `${lifter} is out of range`, "Give 0, or 1 to 1000.");
     }
-    for (let i = 0; i < CEPSTRA; i++) values[count + i] = cepstra[i] * unit[i];
-    count += CEPSTRA;
-  };
-  const board = await openDevice(model, options, { onFrame });
-  try {
-    if (state) await board.reset(state);
+    this.scale = Float64Array.from({ length: CEPSTRA }, (_, n) =>
+      lifter ? 1 + (lifter / 2) * Math.sin((Math.PI * n) / lifter) : 1,
+    );
+  }
+
+  async extract(input: string | Audio): Promise<FeatureStream> {
+    const { options } = this;
+    const given = (this.given ??= await givenModel(options));
+    const frontEndFor = (sourceRate: number): FrontEndSettings =>
+      given?.frontEnd ?? chooseFrontEnd(options, sourceRate);
+    // Raw input is taken to be at the wanted rate, if that is known before it is opened.
+    const rate =
+      (given ?? options.rate ?? options.preset) ? frontEndFor(0).rate : (source: number) => frontEndFor(source).rate;
+    const audio = typeof input === "string" ? await openAudio(input, { ...options, rate, lookAhead: true }) : input;
+    const frontEnd = frontEndFor(audio.rate);
+    let chunks = joined("samples" in audio ? inChunks(resampleAudio(audio, frontEnd.rate).samples) : audio);
+
+    const method = options.method ?? given?.method ?? "none";
+    if (!this.byRate.has(frontEnd.rate)) {
+      this.byRate.set(
+        frontEnd.rate,
+        given && serves(given, options) ? given : await makeModel(method, frontEnd, options),
+      );
+    }
+    let model = this.byRate.get(frontEnd.rate);
+    if (!model) {
+      const start = await takeStart(chunks, STAND_IN_SECONDS * frontEnd.rate);
+      model = await learnFrom(method, frontEnd, [start]);
+      this.byRate.set(frontEnd.rate, model);
+      chunks = joined(inChunks(start), chunks);
+    }
+    if (options.float && (model.method !== "none" || (options.device ?? "sim") !== "sim")) {
+      const cure = "Use it with --method none, and with no --device.";
+      throw new LifterError("--float", "the float64 reference is of the front end alone, on this computer", cure);
+    }
+    if (!this.states.has(model)) this.states.set(model, await startingState(model, options));
+    if (options.preset) chunks = withLastFrame(chunks, frontEnd);
+    const cepstra = options.float ? this.floatCepstra(chunks, frontEnd) : this.fixedCepstra(chunks, model);
+    return { framePeriod: frontEnd.hop / frontEnd.rate, [Symbol.asyncIterator]: () => cepstra };
+  }
+
+  private async *floatCepstra(chunks: Chunks, settings: FrontEndSettings): AsyncGenerator<Float64Array> {
+    const { ReferenceFrontEnd } = await import("../../sim/reference/front-end.js");
+    const frontEnd = new ReferenceFrontEnd(settings);
     for await (const chunk of chunks) {
-      await board.push(chunk);
-      yield values.slice(0, count);
-      count = 0;
+      yield Float64Array.from(
+        frontEnd.push(chunk).flatMap(({ cepstra }) => [...cepstra.map((c, i) => c * this.scale[i])]),
+      );
     }
-    await board.finish();
-    yield values.slice(0, count);
-  } finally {
-    await board.close();
   }
-}
 
-function* inChunks(samples: Int16Array): Generator<Int16Array> {
-  for (let at = 0; at < samples.length; at += CHUNK_SAMPLES) yield samples.subarray(at, at + CHUNK_SAMPLES);
+  private async *fixedCepstra(chunks: Chunks, model: Model): AsyncGenerator<Float64Array> {
+    const unit = this.scale.map((weight) => weight / 2 ** CEPSTRUM_SHIFT);
+    let values = new Float64Array(512 * CEPSTRA);
+    let count = 0;
+    const onFrame = (cepstra: Int16Array): void => {
+      if (count === values.length) {
+        const larger = new Float64Array(2 * count);
+        larger.set(values);
+        values = larger;
+      }
+      for (let i = 0; i < CEPSTRA; i++) values[count + i] = cepstra[i] * unit[i];
+      count += CEPSTRA;
+    };
+    const board = await openDevice(model, this.options, { onFrame });
+    try {
+      await board.reset(this.states.get(model));
+      for await (const chunk of chunks) {
+        await board.push(chunk);
+        yield values.slice(0, count);
+        count = 0;
+      }
+      await board.finish();
+      yield values.slice(0, count);
+      if (this.options.keepState) this.states.set(model, await board.environment());
+    } finally {
+      await board.close();
+    }
+  }
 }
 
 /** The compensated cepstra of a recording of any length, in constant memory. */
 export async function features(input: string | Audio, options: FeatureOptions = {}): Promise<FeatureStream> {
-  const { preset, float, lifter = preset ? SPHINX_LIFTER : 0 } = options;
-  if (!(lifter === 0 || (lifter >= 1 && lifter <= 1000))) {
-    throw new LifterError("--lifter", `${lifter} is out of range`, "Give 0, or 1 to 1000.");
-  }
-  let model: Model;
-  let chunks: Chunks;
-  if (typeof input === "string") {
-    const given = options.model === undefined ? undefined : await chooseModel(options, 0);
-    const rate = given?.frontEnd.rate ?? options.rate ?? ((source: number) => chooseFrontEnd(options, source).rate);
-    const stream = await openAudio(input, { ...options, rate, lookAhead: true });
-    [model, chunks] = [given ?? (await chooseModel(options, stream.sourceRate)), stream];
-  } else {
-    model = await chooseModel(options, input.rate);
-    chunks = inChunks(resampleAudio(input, model.frontEnd.rate).samples);
-  }
-  if (float && (model.stages !== 0 || (options.device ?? "sim") !== "sim")) {
-    const cure = "Use it with --method none, and with no --device.";
-    throw new LifterError("--float", "the float64 reference is of the front end alone, on this computer", cure);
-  }
-  const state = await startingState(model, options);
-  const scale = Float64Array.from({ length: CEPSTRA }, (_, n) =>
-    lifter ? 1 + (lifter / 2) * Math.sin((Math.PI * n) / lifter) : 1,
-  );
-  return {
-    framePeriod: model.frontEnd.hop / model.frontEnd.rate,
-    [Symbol.asyncIterator]() {
-      const samples = preset ? withLastFrame(chunks, model.frontEnd) : chunks;
-      return float ? floatCepstra(samples, model, scale) : fixedCepstra(samples, model, scale, options, state);
-    },
-  };
+  return new Extractor(options).extract(input);
 }

@@ -1,4 +1,4 @@
-// PocketSphinx's word error on AN4 with sphinx_fe's features and with ours, and how far apart those are.
+// PocketSphinx's word error on AN4 with sphinx_fe's features and with ours, and with no METHOD, how far apart they are.
 //   npx tsx test/benchmarks/pocketsphinx.ts MANIFEST [METHOD...]
 // The language model is a bigram of AN4's training transcripts.
 // "sphinx_fe" and "sphinx_fe+remove_noise" may be named as methods.
@@ -6,6 +6,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join, parse } from "node:path";
 import { errorRates, evaluate, readDataset } from "../../host/index.js";
+import { findMethod } from "../../host/model/methods.js";
 import { lifter, scratchFolder } from "../support/cli.js";
 import { corpusPath } from "../support/needs.js";
 import { readMfc, rmsDifference, SPHINX_FE_ARGUMENTS } from "../support/sphinx.js";
@@ -55,6 +56,7 @@ function extract(method, lifterLength) {
     return folder;
   }
   const flags = ["--preset", "sphinx", "--method", method, "--lifter", lifterLength, "--format", "mfc"];
+  if (findMethod(method).needsSpeech) flags.push("--train", corpusPath("an4/train.tsv"));
   const { status, stderr } = lifter(["features", manifest, ...flags, "-o", folder]);
   if (status !== 0) throw new Error(stderr);
   return folder;
@@ -68,11 +70,13 @@ async function wordError(folder) {
   return errorRates(await evaluate(manifest, { hypotheses: [heard] })).at(-1);
 }
 
-const [ours, theirs] = ["none", "sphinx_fe"].map((method) => {
-  const folder = extract(method, "0");
-  return ids.flatMap((id) => readMfc(join(folder, `${id}.mfc`)));
-});
-console.log(`RMS difference from sphinx_fe before liftering: ${rmsDifference(ours, theirs).toFixed(4)}`);
+if (named.length === 0) {
+  const [ours, theirs] = ["none", "sphinx_fe"].map((method) => {
+    const folder = extract(method, "0");
+    return ids.flatMap((id) => readMfc(join(folder, `${id}.mfc`)));
+  });
+  console.log(`RMS difference from sphinx_fe before liftering: ${rmsDifference(ours, theirs).toFixed(4)}`);
+}
 
 for (const method of named.length > 0 ? named : ["sphinx_fe", "none"]) {
   const { wer, low, high, words } = await wordError(extract(method, "22"));

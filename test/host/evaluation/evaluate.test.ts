@@ -38,6 +38,18 @@ describe("lifter eval", () => {
     }
   });
 
+  it("calibrates a paired-recording method for each condition", async () => {
+    const options = {
+      train: training,
+      methods: ["sdcn"],
+      models: [train(await readTakes(training), { method: "sdcn" })],
+      noises: ["white"],
+      snrs: [5],
+    };
+    const [calibrated, plain] = errorRates(await evaluate(test, options)).filter(({ snr }) => snr === 5);
+    assert.ok(calibrated.wer < plain.wer, `${calibrated.wer} against ${plain.wer}`);
+  });
+
   for (const keepState of [false, true]) {
     it(`hears what mix and recognize give together${keepState ? ", with state kept" : ""}`, () => {
       const [flags, state] = [

@@ -11,6 +11,7 @@ import { synthesiseNoise } from "../../../sim/noises.js";
 import { buzz } from "../../support/audio.js";
 import { lifter, scratchFolder, startLifter } from "../../support/cli.js";
 import { corpusPath, needCorpus, needPrograms } from "../../support/needs.js";
+import { whistledWords } from "../../support/speech.js";
 import { readMfc, rmsDifference, SPHINX_FE_ARGUMENTS, valuesOf } from "../../support/sphinx.js";
 
 const folder = scratchFolder();
@@ -100,6 +101,24 @@ describe("lifter features", () => {
       assert.equal(values.length, expected.length, name);
       assert.notDeepEqual(values, expected, name);
     }
+  });
+
+  it("learns from clean speech when given some, and says when the input stands in for it", async () => {
+    const warnings = [];
+    const options = { method: "cdcn", onWarning: (message) => warnings.push(message) };
+    const taught = await extract(input, { ...options, train: whistledWords(2) });
+    assert.deepEqual(warnings, []);
+    assert.notDeepEqual(await extract(input, options), taught);
+    assert.match(warnings.join(), /the input is standing in/);
+  });
+
+  it("carries state through a manifest only when asked to", () => {
+    writeFileSync(at("twice.tsv"), "buzz.wav\nbuzz.wav\n");
+    const repeats = (...flags) => {
+      lifter(["features", at("twice.tsv"), "--method", "be", "-o", at("twice"), ...flags]);
+      return readFileSync(at("twice/buzz.csv")).equals(readFileSync(at("twice/buzz-2.csv")));
+    };
+    assert.deepEqual([repeats(), repeats("--keep-state")], [true, false]);
   });
 
   it("gives the same over the link to a board", async () => {
