@@ -68,14 +68,17 @@ LIFTER_INLINE int32_t lifter_addFour(int32_t sum, const lifter_packed_t **a, con
   return lifter_smlad(a1, b1, lifter_smlad(a0, b0, sum));
 }
 
+LIFTER_INLINE int32_t lifter_addTwelve(int32_t sum, const lifter_packed_t **a, const lifter_packed_t **b) {
+  return lifter_addFour(lifter_addFour(lifter_addFour(sum, a, b), a, b), a, b);
+}
+
 LIFTER_INLINE int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int32_t bAt, int32_t count) {
   const lifter_packed_t *aPairs = (const lifter_packed_t *)(const void *)(a + aAt);
   const lifter_packed_t *bPairs = (const lifter_packed_t *)(const void *)(b + bAt);
   int32_t sum = 0;
-  // Twelve at a time, so that a vector of cepstra needs no loop.
-  for (; count >= 12; count -= 12) {
-    sum = lifter_addFour(lifter_addFour(lifter_addFour(sum, &aPairs, &bPairs), &aPairs, &bPairs), &aPairs, &bPairs);
-  }
+  // A vector of cepstra, or of the usual bands, needs no loop.
+  if (__builtin_constant_p(count) && count >= 12) sum = lifter_addTwelve(sum, &aPairs, &bPairs), count -= 12;
+  if (__builtin_constant_p(count) && count >= 12) sum = lifter_addTwelve(sum, &aPairs, &bPairs), count -= 12;
   for (; count >= 4; count -= 4) sum = lifter_addFour(sum, &aPairs, &bPairs);
   return count & 2 ? lifter_smlad(*aPairs, *bPairs, sum) : sum;
 }

@@ -21,8 +21,8 @@ export const SETTING_NOISE_PRIOR_FRAMES: Int = 2;
 export const SETTING_NOISE_MEMORY_FRAMES: Int = 3;
 
 export const NOISE_FRAME_WORK: Int = 700;
-export const SPEECH_FRAME_WORK: Int = 5000;
-export const SOLVE_WORK: Int = 30000;
+export const SPEECH_FRAME_WORK: Int = 4100;
+export const SOLVE_WORK: Int = 32000;
 
 const SOLVER_ROUNDS: Int = 8;
 /** Bounds that keep the sums within 32 bits. */

@@ -175,8 +175,8 @@ export function toCepstra(frontEnd: FrontEnd, logMel: Int16Array, cepstra: Int16
   applyDct(frontEnd.dct, frontEnd.bandStride, logMel, cepstra, cepstraAt);
 }
 
-/** toCepstra, for a stage that keeps the table and not the front end. */
-export function applyDct(
+/** @inline */
+function multiplyByDct(
   dct: Int16Array,
   bandStride: Int,
   logMel: Int16Array,
@@ -186,4 +186,18 @@ export function applyDct(
   for (let i = 0; i < CEPSTRA; i++) {
     cepstra[cepstraAt + i] = saturate16(roundShift(dot16(dct, i * bandStride, logMel, 0, bandStride), 16));
   }
+}
+
+/** toCepstra, for a stage that keeps the table and not the front end. */
+export function applyDct(
+  dct: Int16Array,
+  bandStride: Int,
+  logMel: Int16Array,
+  cepstra: Int16Array,
+  cepstraAt: Int,
+): void {
+  // Adaptation takes two for each Gaussian, so the usual widths get copies with no inner loop.
+  if (bandStride === 24) multiplyByDct(dct, 24, logMel, cepstra, cepstraAt);
+  else if (bandStride === 26) multiplyByDct(dct, 26, logMel, cepstra, cepstraAt);
+  else multiplyByDct(dct, bandStride, logMel, cepstra, cepstraAt);
 }

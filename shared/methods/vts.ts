@@ -5,10 +5,19 @@
 // and doubt about the channel widens the static variances. J = DCT diag(1 - g') IDCT is Toeplitz plus Hankel in the
 // cosine series of 1 - g', so it takes one DCT, not a product of matrices.
 // Cepstra are Q7, J is Q14, and a variance is in units of 2^VARIANCE_SHIFT squared observation steps.
-import { type Arena, takeInt16 } from "../arena.js";
+import { type Arena, takeInt16, takeInt32 } from "../arena.js";
 import type { Int, Q14, Q15 } from "../arithmetic/formats.js";
 import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
-import { divide, dot16, leadingZeros, mulQ15, NO_BYTES, NO_INT16, saturate16 } from "../arithmetic/primitives.js";
+import {
+  divide,
+  dot16,
+  leadingZeros,
+  mulQ15,
+  NO_BYTES,
+  NO_INT16,
+  NO_INT32,
+  saturate16,
+} from "../arithmetic/primitives.js";
 import { fill16 } from "../arithmetic/vectors.js";
 import { type Gaussians, SCALE_UNIT } from "../decoder/gaussians.js";
 import { OBSERVATION_WIDTH } from "../features/history.js";
@@ -36,8 +45,8 @@ export const SCALE_POINTS: Int = 224;
 /** The first two Gaussians of silence are the noise itself, the second with this many times its variance. */
 export const NOISE_GAUSSIANS: Int = 2;
 export const RESTLESS_NOISE_FACTOR: Int = 3;
-export const ADAPT_WORK: Int = 7000;
-export const LINEARISE_WORK: Int = 3500;
+export const ADAPT_WORK: Int = 7400;
+export const LINEARISE_WORK: Int = 3900;
 
 const SQUARED_SCALE_UNIT: Int = (SCALE_UNIT * SCALE_UNIT) >> VARIANCE_SHIFT;
 const ROOT_TWO_Q14: Q14 = 23170;
@@ -61,6 +70,7 @@ export class Vts {
   jacobian: Int16Array = NO_INT16;
   squaredJacobian: Int16Array = NO_INT16;
   vector: Int16Array = NO_INT16;
+  variances: Int32Array = NO_INT32;
   series: Int16Array = NO_INT16;
   bandGaps: Int16Array = NO_INT16;
   bandSlopes: Int16Array = NO_INT16;
@@ -82,6 +92,7 @@ export function bindVts(vts: Vts, model: ModelReader, arena: Arena, frontEnd: Fr
   vts.jacobian = takeInt16(arena, CEPSTRA * CEPSTRA_STRIDE);
   vts.squaredJacobian = takeInt16(arena, CEPSTRA * CEPSTRA_STRIDE);
   vts.vector = takeInt16(arena, CEPSTRA_STRIDE);
+  vts.variances = takeInt32(arena, CEPSTRA);
   vts.series = takeInt16(arena, 2 * CEPSTRA);
   vts.bandGaps = takeInt16(arena, frontEnd.bandStride);
   vts.bandSlopes = takeInt16(arena, frontEnd.bandStride);
@@ -97,20 +108,34 @@ export function restartVts(vts: Vts, frontEnd: FrontEnd): void {
   fill16(vts.bandSlopes, frontEnd.bandStride, 0);
 }
 
+/** @inline */
+function setSymmetric(jacobian: Int16Array, squared: Int16Array, upper: Int, lower: Int, entry: Q14): void {
+  const square: Q14 = (entry * entry + 8192) >> 14;
+  jacobian[upper] = entry;
+  jacobian[lower] = entry;
+  squared[upper] = square;
+  squared[lower] = square;
+}
+
 function fillJacobian(vts: Vts): void {
   const series = vts.series;
   const jacobian = vts.jacobian;
   const squared = vts.squaredJacobian;
   for (let row = 0; row < CEPSTRA; row++) {
-    for (let column = row; column < CEPSTRA; column++) {
-      let entry: Q14 = series[column - row] + series[column + row];
-      if (row === 0) entry = column === 0 ? series[0] : (series[column] * ROOT_TWO_Q14) >> 14;
-      entry = clamp(entry, -16384, 16384);
-      const square: Q14 = (entry * entry + 8192) >> 14;
-      jacobian[row * CEPSTRA_STRIDE + column] = entry;
-      jacobian[column * CEPSTRA_STRIDE + row] = entry;
-      squared[row * CEPSTRA_STRIDE + column] = square;
-      squared[column * CEPSTRA_STRIDE + row] = square;
+    const diagonal = row * (CEPSTRA_STRIDE + 1);
+    const entry: Q14 = row === 0 ? series[0] : series[0] + series[2 * row];
+    setSymmetric(jacobian, squared, diagonal, diagonal, minimum(saturate16(entry), 16384));
+  }
+  for (let column = 1; column < CEPSTRA; column++) {
+    setSymmetric(jacobian, squared, column, column * CEPSTRA_STRIDE, saturate16((series[column] * ROOT_TWO_Q14) >> 14));
+  }
+  // Along a diagonal, the Toeplitz term is constant.
+  for (let gap = 1; gap < CEPSTRA - 1; gap++) {
+    const toeplitz: Q14 = series[gap];
+    let at = CEPSTRA_STRIDE + 1;
+    for (let sum = gap + 2; sum < 2 * CEPSTRA - gap; sum += 2) {
+      setSymmetric(jacobian, squared, at + gap, at + gap * CEPSTRA_STRIDE, saturate16(toeplitz + series[sum]));
+      at += CEPSTRA_STRIDE + 1;
     }
   }
 }
@@ -121,9 +146,10 @@ export function linearise(vts: Vts, frontEnd: FrontEnd, means: Int16Array, at: I
   toLogMel(vts.inverse, vts.vector, vts.bandGaps);
   for (let band = 0; band < frontEnd.bands; band++) {
     const gap = minimum(vts.bandGaps[band], 38 << 9);
-    const point = 2 * minimum(roundShift(magnitude(gap), CURVE_STEP_SHIFT), CURVE_POINTS - 1);
+    const point = 2 * minimum((magnitude(gap) + (1 << (CURVE_STEP_SHIFT - 1))) >> CURVE_STEP_SHIFT, CURVE_POINTS - 1);
+    const slope: Q14 = vts.curves[point + 1];
     vts.bandGaps[band] = maximum(gap, 0) + vts.curves[point];
-    vts.bandSlopes[band] = gap > 0 ? vts.curves[point + 1] : 16384 - vts.curves[point + 1];
+    vts.bandSlopes[band] = gap > 0 ? slope : 16384 - slope;
   }
   toCepstra(frontEnd, vts.bandGaps, vts.masking, 0);
   // From Q14 slopes this gives Q12. The series' terms beyond the cepstra are small, and are left at zero.
@@ -144,20 +170,29 @@ function adaptVariances(vts: Vts, clean: Gaussians, adapted: Gaussians, gaussian
   const at = gaussian * OBSERVATION_WIDTH + stream * CEPSTRA;
   const noiseAt = stream * CEPSTRA;
   const noiseFactor = gaussian === NOISE_GAUSSIANS - 1 ? RESTLESS_NOISE_FACTOR : 1;
+  const vector = vts.vector;
   for (let i = 0; i < CEPSTRA; i++) {
     const scale = maximum(1, clean.scales[at + i]);
-    vts.vector[i] = saturate16(divide(SQUARED_SCALE_UNIT, scale * scale) + vts.noiseVariance[noiseAt + i]);
+    vector[i] = saturate16(divide(SQUARED_SCALE_UNIT, scale * scale) + vts.noiseVariance[noiseAt + i]);
   }
-  let logScales = 0;
+  // Several short loops, as one would not fit the registers.
+  const variances = vts.variances;
   for (let i = 0; i < CEPSTRA; i++) {
     // Off the diagonal, (I - J)^2 is J^2. On it, it is J^2 + 1 - 2 J.
-    const diagonal = i * CEPSTRA_STRIDE + i;
-    let variance = dot16(vts.squaredJacobian, i * CEPSTRA_STRIDE, vts.vector, 0, CEPSTRA_STRIDE) >> 14;
-    variance += ((16384 - 2 * vts.jacobian[diagonal]) * vts.noiseVariance[noiseAt + i]) >> 14;
-    if (stream === 0) variance += (vts.squaredJacobian[diagonal] * vts.channelVariance[i]) >> 14;
-    const index = scaleIndex(variance * noiseFactor);
-    adapted.scales[at + i] = vts.scaleTable[index];
-    logScales += vts.logScaleTable[index];
+    const spread = dot16(vts.squaredJacobian, i * CEPSTRA_STRIDE, vector, 0, CEPSTRA_STRIDE) >> 14;
+    variances[i] = spread + (((8192 - vts.jacobian[i * (CEPSTRA_STRIDE + 1)]) * vts.noiseVariance[noiseAt + i]) >> 13);
+  }
+  for (let i = 0; i < CEPSTRA && stream === 0; i++) {
+    variances[i] += (vts.squaredJacobian[i * (CEPSTRA_STRIDE + 1)] * vts.channelVariance[i]) >> 14;
+  }
+  const scales = adapted.scales;
+  const scaleTable = vts.scaleTable;
+  const logScaleTable = vts.logScaleTable;
+  let logScales = 0;
+  for (let i = 0; i < CEPSTRA; i++) {
+    const index = scaleIndex(variances[i] * noiseFactor);
+    scales[at + i] = scaleTable[index];
+    logScales += logScaleTable[index];
   }
   return logScales;
 }
