@@ -48,6 +48,11 @@ export class ByteReader {
     return new ByteReader(path, undefined, createReadStream(path)[Symbol.asyncIterator]());
   }
 
+  /** The bytes of a file that are still to be consumed. */
+  get left(): number | undefined {
+    return this.size === undefined ? undefined : this.size - this.arrived + this.held.length;
+  }
+
   private async pull(): Promise<boolean> {
     try {
       const next = await this.source.next();

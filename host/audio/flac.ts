@@ -80,5 +80,6 @@ export async function openFlac(reader: ByteReader, warn: Warn): Promise<Recordin
   const info = await readMetadata(reader);
   checkLayout(reader.name, info.rate, info.channels);
   if (![8, 12, 16, 20, 24].includes(info.bits)) throw needsConverting(reader.name, `${info.bits}-bit FLAC`, "ffmpeg");
-  return { rate: info.rate, channels: info.channels, wide: info.bits > 16, blocks: decodeFrames(reader, info, warn) };
+  const { rate, channels, bits, frames } = info;
+  return { rate, channels, wide: bits > 16, seconds: frames / rate, blocks: decodeFrames(reader, info, warn) };
 }

@@ -14,6 +14,8 @@ export interface Recording {
   channels: number;
   /** Whether its samples can be finer or larger than 16 bits can hold. */
   wide: boolean;
+  /** Roughly how long it is, where that can be known without reading it. */
+  seconds?: number;
   blocks: AsyncIterable<Block, void>;
 }
 
@@ -118,6 +120,14 @@ export async function* decodePcm(
   if (mended > 0) warn(`${mended} samples are not usable numbers, and were read as 0`);
   if (seen < length && length !== Infinity) warn(truncation(seen / frameBytes, length / frameBytes, rate));
   else if (carried.length > 0) warn("it ends in the middle of a sample, which was left out");
+}
+
+/** What is known of PCM before its blocks are read. */
+export function describePcm(reader: ByteReader, format: PcmFormat, length: number): Omit<Recording, "blocks"> {
+  const { rate, channels } = format;
+  const width = bytesPerSample(format.encoding);
+  const seconds = reader.left === undefined ? undefined : Math.min(length, reader.left) / (rate * channels * width);
+  return { rate, channels, wide: width > 2, seconds };
 }
 
 export function truncation(frames: number, promised: number, rate: number): string {

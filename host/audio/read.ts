@@ -171,20 +171,26 @@ export async function openAudio(path: string, options: StreamOptions = {}): Prom
   };
 }
 
+function tooLong(path: string): LifterError {
+  const cure = "Cut it into shorter files. Only recognize, listen and features take any length.";
+  return new LifterError(nameOf(path), "it is more than an hour long", cure);
+}
+
 /** Reads up to an hour of WAV, FLAC or raw PCM. 16-bit mono at the wanted rate comes back bit for bit. */
 export async function readAudio(path: string, options: AudioOptions = {}): Promise<Audio> {
   const warn = warnerFor(path, options);
   const source = await openSource(path, options, warn);
+  if ((source.seconds ?? 0) > MOST_SECONDS_IN_MEMORY) {
+    await source.reader.close();
+    throw tooLong(path);
+  }
   const rate = source.wantedRate;
   const chunks: Int16Array[] = [];
   let length = 0;
   for await (const chunk of deliver(path, source, { ...options, lookAhead: true }, warn)) {
     chunks.push(chunk);
     length += chunk.length;
-    if (length > MOST_SECONDS_IN_MEMORY * rate) {
-      const cure = "Cut it into shorter files. Only recognize, listen and features take any length.";
-      throw new LifterError(nameOf(path), "it is more than an hour long", cure);
-    }
+    if (length > MOST_SECONDS_IN_MEMORY * rate) throw tooLong(path);
   }
   const samples = new Int16Array(length);
   let at = 0;

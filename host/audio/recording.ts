@@ -2,7 +2,7 @@ import { LifterError } from "../../device/errors.js";
 import type { ByteReader } from "./byte-reader.js";
 import { needsConverting, refuseOtherFormats } from "./other-formats.js";
 import { PCM_ENCODINGS, type PcmFormat } from "./pcm-encodings.js";
-import { bytesPerSample, checkLayout, decodePcm, type Recording, type Warn } from "./pcm.js";
+import { bytesPerSample, checkLayout, decodePcm, describePcm, type Recording, type Warn } from "./pcm.js";
 import { openWav, WAV_SIGNATURE } from "./wav.js";
 
 const HEAD_BYTES: number = 40;
@@ -28,7 +28,7 @@ function openRaw(reader: ByteReader, format: PcmFormat, warn: Warn): Recording {
   if (!PCM_ENCODINGS.includes(encoding)) {
     throw new LifterError(reader.name, `"${encoding}" is not an encoding`, `Use one of ${PCM_ENCODINGS.join(", ")}.`);
   }
-  return { rate, channels, wide: bytesPerSample(encoding) > 2, blocks: decodePcm(reader, format, Infinity, warn) };
+  return { ...describePcm(reader, format, Infinity), blocks: decodePcm(reader, format, Infinity, warn) };
 }
 
 /** Tells the format from the content, never from the name. Input with no header is read as `raw`, if that is given. */

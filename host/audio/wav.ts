@@ -2,7 +2,7 @@ import { LifterError } from "../../device/errors.js";
 import type { ByteReader } from "./byte-reader.js";
 import { needsConverting } from "./other-formats.js";
 import { PCM_ENCODINGS, type PcmFormat } from "./pcm-encodings.js";
-import { bytesPerSample, checkLayout, decodePcm } from "./pcm.js";
+import { checkLayout, decodePcm, describePcm } from "./pcm.js";
 import type { Block, Recording, Warn } from "./pcm.js";
 
 export const WAV_SIGNATURE: RegExp = /^(RIFF|RIFX|RF64|BW64).{4}WAVE/s;
@@ -85,8 +85,7 @@ export async function openWav(reader: ByteReader, warn: Warn): Promise<Recording
       if (!format) throw needsConverting(reader.name, "out-of-order WAV (samples before their format)", "ffmpeg");
       if (isPlaceholder(size)) size = longSize !== undefined && longSize < 2 ** 53 ? longSize : Infinity;
       if (size === 0 && !METADATA_CHUNK.test((await reader.peek(4)).toString("latin1"))) size = Infinity;
-      const wide = bytesPerSample(format.encoding) > 2;
-      return { rate: format.rate, channels: format.channels, wide, blocks: readSamples(reader, format, size, warn) };
+      return { ...describePcm(reader, format, size), blocks: readSamples(reader, format, size, warn) };
     }
     const start = await reader.peek(Math.min(size, 40));
     if (name === "fmt ") format = parseFormat(reader, start, little);

@@ -1,6 +1,7 @@
 import { LifterError } from "../../device/errors.js";
 import { CEPSTRUM_SHIFT } from "../../shared/arithmetic/formats.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
+import { STAGE_FILTERBANK } from "../../shared/model/stages.js";
 import { openAudio, resampleAudio, type Audio, type AudioOptions } from "../audio/read.js";
 import type { Device } from "../board/open-board.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
@@ -33,6 +34,7 @@ export interface FeatureStream extends AsyncIterable<Float64Array> {
 
 type Chunks = AsyncIterableIterator<Int16Array>;
 
+const FEATURE_STAGES: number = STAGE_FILTERBANK - 1;
 const CHUNK_SAMPLES: number = 1 << 16;
 /** How much of the input stands in for clean speech, when a method needs some and is given none. */
 const STAND_IN_SECONDS: number = 60;
@@ -115,7 +117,7 @@ export class Extractor {
       this.byRate.set(frontEnd.rate, model);
       chunks = joined(inChunks(start), chunks);
     }
-    if (options.float && (model.method !== "none" || (options.device ?? "sim") !== "sim")) {
+    if (options.float && ((model.stages & FEATURE_STAGES) !== 0 || (options.device ?? "sim") !== "sim")) {
       const cure = "Use it with --method none, and with no --device.";
       throw new LifterError("--float", "the float64 reference is of the front end alone, on this computer", cure);
     }
