@@ -14,7 +14,7 @@ export function nativeProgram(kind) {
   if (!built.has(kind)) {
     const files = librarySources(-1, { checked: kind === "checked" });
     files.set("driver.c", readFileSync(packagePath("test/support/driver.c"), "utf8"));
-    built.set(kind, buildProgram(files, [...STRICT, ...(kind === "checked" ? ["-Og"] : ["-O1", ...SANITIZED])]));
+    built.set(kind, buildProgram(files, [...STRICT, "-Og", ...(kind === "checked" ? [] : SANITIZED)]));
   }
   return built.get(kind);
 }
