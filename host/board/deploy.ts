@@ -194,7 +194,9 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
     done += bytes.length;
   }
 
-  await espruino.evaluate(`[${lifter}.start({pin:null}),${unload}]&&0`, "start Lifter", START_MS);
+  // From a timer, since taking a large block can make Espruino defragment the very line that it is reading.
+  await espruino.evaluate(`setTimeout(${lifter}.start,0,{pin:null})&&0`, "load Lifter");
+  await espruino.evaluate(`[${lifter}.counters(),${unload}]&&0`, "start Lifter", START_MS);
   const hasApp = options.app !== undefined || Boolean(facts.stored.get(facts.bootFile ?? ""));
   const restart = hasApp ? "1" : `${facts.wasLoaded}&&${STORAGE}.read(".bootcde")`;
   await espruino.evaluate(`${restart}&&setTimeout(load,100)&&0`, "restart");

@@ -13,6 +13,8 @@ const EVALUATE_MS: number = 20_000;
 
 export class EspruinoConsole {
   private heard: string = "";
+  /** What the module last threw outside an evaluation, which explains the next failure better than its own error. */
+  private complaint?: string;
   private onHeard?: () => void;
   private failure?: Error;
   private nextTag: number = randomInt(1e6);
@@ -21,6 +23,7 @@ export class EspruinoConsole {
     transport.listen({
       data: (bytes) => {
         this.heard = (this.heard + Buffer.from(bytes).toString("latin1")).slice(-8192);
+        this.complaint = /Uncaught Error: (lifter: [ -~]+)/.exec(this.heard)?.[1] ?? this.complaint;
         this.onHeard?.();
       },
       unplugged: (reason) => {
@@ -46,7 +49,7 @@ export class EspruinoConsole {
     if (!answer)
       throw new BoardLostError(name, `Espruino did not answer when asked to ${doing}`, "Reset it and retry.");
     if (answer.error === undefined) return answer.value as T;
-    throw new LifterError(name, `Espruino failed to ${doing} (${answer.error})`, "Reset it and retry.");
+    throw new LifterError(name, `Espruino failed to ${doing} (${this.complaint ?? answer.error})`, "Reset it and retry.");
   }
 
   private async exchange(expression: string, ms: number): Promise<{ value?: unknown; error?: string } | undefined> {

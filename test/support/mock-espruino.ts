@@ -133,8 +133,8 @@ export class MockEspruino {
         memory: () => ({ ...memory, ...(this.cpuid && { flash_start: 0 }) }),
       },
       require: (name) => this.require(name),
-      setTimeout: (action, ms) => {
-        const timer = { action, at: this.seconds + ms / 1000 };
+      setTimeout: (action, ms, argument) => {
+        const timer = { action: () => action(argument), at: this.seconds + ms / 1000 };
         this.timers.add(timer);
         return timer;
       },

@@ -19,7 +19,6 @@ export type NativeCall = (context: number, model: number, data: number, request:
 
 export interface Utilities {
   CRC32(data: Uint8Array): number;
-  defrag(): void;
   getAddressOf(data: unknown, flat: true): number;
   getConsole(): string;
   nativeCall(address: number, signature: string): NativeCall;

@@ -7,7 +7,7 @@ declare const require: Require;
 
 /** A copy in RAM, for what has no address: a file in external flash, or a short or scattered array. */
 function flatCopy(data: unknown): string {
-  const copy = E.toFlatString(data) || (E.defrag(), E.toFlatString(data));
+  const copy = E.toFlatString(data);
   if (!copy) throw new Error("lifter: out of RAM. Train a smaller model with --max-bytes");
   return copy;
 }
