@@ -16,7 +16,7 @@ const FOR_ESPRUINO: BuildOptions = {
 const KNOWN_PROPERTIES: string[] = [
   ...Object.getOwnPropertyNames(Math),
   ...["length", "buffer", "byteOffset", "byteLength", "toString"],
-  ...["read", "CRC32", "getAddressOf", "toFlatString", "toArrayBuffer", "toUint8Array", "data", "count"],
+  ...["read", "CRC32", "getAddressOf", "toArrayBuffer", "toUint8Array"],
   ...["open", "memory", "io", "call"],
 ];
 // Under these names, the bundler leaves Espruino's require and exports alone.

@@ -196,6 +196,8 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
 
   // From a timer, since taking a large block can make Espruino defragment the very line that it is reading.
   await espruino.evaluate(`setTimeout(${lifter}.start,0,{pin:null})&&0`, "load Lifter");
+  // Espruino reads its input before it runs its timers, so one more line may come first.
+  await espruino.evaluate("0", "start Lifter", START_MS);
   await espruino.evaluate(`[${lifter}.counters(),${unload}]&&0`, "start Lifter", START_MS);
   const hasApp = options.app !== undefined || Boolean(facts.stored.get(facts.bootFile ?? ""));
   const restart = hasApp ? "1" : `${facts.wasLoaded}&&${STORAGE}.read(".bootcde")`;

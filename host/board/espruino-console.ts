@@ -49,7 +49,11 @@ export class EspruinoConsole {
     if (!answer)
       throw new BoardLostError(name, `Espruino did not answer when asked to ${doing}`, "Reset it and retry.");
     if (answer.error === undefined) return answer.value as T;
-    throw new LifterError(name, `Espruino failed to ${doing} (${this.complaint ?? answer.error})`, "Reset it and retry.");
+    throw new LifterError(
+      name,
+      `Espruino failed to ${doing} (${this.complaint ?? answer.error})`,
+      "Reset it and retry.",
+    );
   }
 
   private async exchange(expression: string, ms: number): Promise<{ value?: unknown; error?: string } | undefined> {

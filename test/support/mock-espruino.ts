@@ -150,7 +150,7 @@ export class MockEspruino {
         getConsole: () => this.console,
         setConsole: (name) => void (this.console = name),
         toArrayBuffer: (data) => Uint8Array.from(bytesOf(data)).buffer,
-        toFlatString: (data) => (typeof data === "string" ? data : "\0".repeat(data.count)),
+        toFlatString: (data) => data,
         toString: text,
         toUint8Array: (data) => Uint8Array.from(bytesOf(data)),
       },

@@ -10,15 +10,13 @@ declare const WITH_LINK: boolean;
 export function open(memoryBytes: number, linked: boolean): Engine {
   const file = require("Storage").read("lifter.model");
   if (!file) throw new Error("lifter: lifter.model is missing. Deploy again");
-  // In a flat string, indexing takes constant time.
-  const flat = E.toFlatString({ data: 0, count: memoryBytes });
-  if (!flat) throw new Error("lifter: out of RAM. Train a smaller model with --max-bytes");
-  const memory = new Uint8Array(E.toArrayBuffer(flat));
-  // External flash is far slower to read than a copy, if there is room for one.
-  const model = (!E.getAddressOf(file, true) && E.toFlatString(file)) || file;
+  const memory = new Uint8Array(memoryBytes);
+  if (!memory) throw new Error("lifter: out of RAM. Train a smaller model with --max-bytes");
+  const stored = new Uint8Array(E.toArrayBuffer(file));
   const embedded = new Embedded();
-  embedded.link.service.resident = new Uint8Array(E.toArrayBuffer(model));
-  embedded.link.service.residentBytes = model.length;
+  // Flash that has no address is far slower to read than a copy.
+  embedded.link.service.resident = E.getAddressOf(file, true) ? stored : new Uint8Array(stored);
+  embedded.link.service.residentBytes = file.length;
   if (WITH_LINK && linked) bindEmbeddedLink(embedded, memory, memoryBytes);
   else bindEmbedded(embedded, memory, memoryBytes);
   return {
