@@ -19,6 +19,8 @@ const KNOWN_PROPERTIES: string[] = [
   ...["read", "CRC32", "getAddressOf", "toArrayBuffer", "toUint8Array"],
   ...["open", "memory", "io", "call"],
 ];
+/** Espruino takes `of` for a keyword. The minifier gives nothing a name that a program uses as a global. */
+const KEYWORDS: string = "of();";
 // Under these names, the bundler leaves Espruino's require and exports alone.
 const REQUIRE: string = "espruinoRequire";
 const EXPORTS: string = "espruinoExports";
@@ -57,8 +59,11 @@ async function shrink(program: string, values: Record<string, unknown>, options:
   const define = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]));
   // Only a second round drops the functions whose calls the first has found dead.
   const folded = await bundle(program, { ...FOR_ESPRUINO, minify: false, minifySyntax: true, define }, "ts");
-  const small = await bundle(folded, { ...FOR_ESPRUINO, ...options });
-  return small.replaceAll(`${REQUIRE}(`, "require(").replaceAll(`${EXPORTS}.`, "exports.");
+  const small = await bundle(`${folded}${KEYWORDS}`, { ...FOR_ESPRUINO, ...options });
+  return small
+    .replace(/[,;]?of\(\);\s*$/, ";")
+    .replaceAll(`${REQUIRE}(`, "require(")
+    .replaceAll(`${EXPORTS}.`, "exports.");
 }
 
 /** The module that users require. `settings` are the constants that runtime/module.ts declares. */
@@ -79,6 +84,10 @@ export async function bundleCore(stages: number, withLink: boolean): Promise<str
     .replaceAll("Math.imul(", "lifterImul(")
     .replaceAll("Math.clz32(", "lifterClz32(")
     .replace(/(?<!function )\bcrc32\(/g, "lifterCrc32(");
-  const mangled = { mangleProps: /./, reserveProps: new RegExp(`^(${KNOWN_PROPERTIES.join("|")})$`) };
+  const mangled = {
+    mangleProps: /./,
+    mangleCache: { of: false as const },
+    reserveProps: new RegExp(`^(${KNOWN_PROPERTIES.join("|")})$`),
+  };
   return shrink(standIns + adapted, { ...constants, WITH_LINK: withLink }, mangled);
 }

@@ -13,7 +13,7 @@ const EVALUATE_MS: number = 20_000;
 
 export class EspruinoConsole {
   private heard: string = "";
-  /** What the module last threw outside an evaluation, which explains the next failure better than its own error. */
+  /** What was last thrown outside an evaluation, which may explain the next failure better than its own error. */
   private complaint?: string;
   private onHeard?: () => void;
   private failure?: Error;
@@ -23,7 +23,7 @@ export class EspruinoConsole {
     transport.listen({
       data: (bytes) => {
         this.heard = (this.heard + Buffer.from(bytes).toString("latin1")).slice(-8192);
-        this.complaint = /Uncaught Error: (lifter: [ -~]+)/.exec(this.heard)?.[1] ?? this.complaint;
+        this.complaint = /Uncaught ([ -~]+)/.exec(this.heard)?.[1] ?? this.complaint;
         this.onHeard?.();
       },
       unplugged: (reason) => {
@@ -37,7 +37,9 @@ export class EspruinoConsole {
   async reach(): Promise<boolean> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       if (attempt > 0) this.transport.write(Buffer.concat([frameOf([MESSAGE_BYE, 0]), Buffer.from("\x03")]));
-      if (await this.exchange("1", ATTEMPT_MS)) return true;
+      if (!(await this.exchange("1", ATTEMPT_MS))) continue;
+      this.complaint = undefined;
+      return true;
     }
     return false;
   }
@@ -51,7 +53,7 @@ export class EspruinoConsole {
     if (answer.error === undefined) return answer.value as T;
     throw new LifterError(
       name,
-      `Espruino failed to ${doing} (${this.complaint ?? answer.error})`,
+      `Espruino failed to ${doing} (${[this.complaint, answer.error].filter(Boolean).join("; ")})`,
       "Reset it and retry.",
     );
   }

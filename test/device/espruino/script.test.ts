@@ -33,6 +33,7 @@ function unsupported(program) {
       one.operatorToken?.kind === Kind.EqualsToken && ts.isElementAccessExpression(one.left);
     const isBad =
       MISSING_SYNTAX.includes(node.kind) ||
+      (ts.isIdentifier(node) && node.text === "of") ||
       (ts.isParameter(node) && node.initializer) ||
       (ts.isDoStatement(node) && !ts.isBlock(node.statement)) ||
       (ts.isFunctionDeclaration(node) && inFunction) ||

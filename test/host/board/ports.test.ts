@@ -98,7 +98,7 @@ describe("serial ports", () => {
   });
 
   it("are not needed by the virtual board where their binding does not load, and say how to mend that", () => {
-    const run = (device) => lifter(["listen", "-", "--device", device], { input: "", env: noBinding });
+    const run = (device) => lifter(["listen", "-", "--device", device], { input: Buffer.alloc(800), env: noBinding });
     const noBinding = { ...process.env, NODE_OPTIONS: "--no-addons" };
     assert.equal(run("virtual").status, 0);
     assert.match(run(join(scratchFolder(), "tty")).stderr, /serialport package did not load.*npm rebuild/);
