@@ -28,14 +28,16 @@ export function coreTypeScript(target: Target): Map<string, string> {
 }
 
 function buildFromSources(target: Target): string {
-  const inputs = JSON.stringify([target, ...coreTypeScript(target), ...filesUnder("device/compiler")]);
+  // Whoever is changing the core wants it soon. CI tests it as it is shipped.
+  const options = process.env.CI ? [target] : [target, "quick"];
+  const inputs = JSON.stringify([options, ...coreTypeScript(target), ...filesUnder("device/compiler")]);
   const cache = packagePath("node_modules", ".cache", "lifter");
   const folder = join(cache, createHash("sha256").update(inputs).digest("hex").slice(0, 16));
   if (existsSync(folder)) return folder;
   mkdirSync(cache, { recursive: true });
   const draft = mkdtempSync(join(cache, "draft-"));
   try {
-    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft, target];
+    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft, ...options];
     const { status, stderr } = spawnSync(process.execPath, command, { cwd: packagePath(), encoding: "utf8" });
     if (status !== 0) throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/subset.md.");
     renameSync(draft, folder);

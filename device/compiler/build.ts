@@ -1,5 +1,5 @@
 // Compiles shared/. `npm run build` runs this, so an installed package never does.
-//   build.ts [FOLDER] [c|wasm]
+//   build.ts [FOLDER] [c|wasm] [quick]
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
@@ -26,12 +26,12 @@ function buildC(folder: string): void {
   }
 }
 
-async function buildWasm(folder: string): Promise<void> {
+async function buildWasm(folder: string, quick: boolean): Promise<void> {
   const program = readProgram(coreTypeScript("wasm"));
   // Binaryen is itself WebAssembly, and runs too briefly to repay V8 for optimising it.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   const { assembleWasm, writeWasm } = await import("./wasm-binary.js");
-  const { binary, layout } = writeWasm(program, ({ exported, place }) => exported && ROOTS.includes(place.file));
+  const { binary, layout } = writeWasm(program, ({ exported, place }) => exported && ROOTS.includes(place.file), quick);
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, "core.wasm"), binary);
   writeFileSync(join(folder, "training.wasm"), assembleWasm("device/compiler/training-kernels.wat"));
@@ -39,9 +39,9 @@ async function buildWasm(folder: string): Promise<void> {
 }
 
 try {
-  const [folder = BUILT_FOLDER, only] = process.argv.slice(2);
+  const [folder = BUILT_FOLDER, only, haste] = process.argv.slice(2);
   if (only !== "wasm") buildC(join(folder, "c"));
-  if (only !== "c") await buildWasm(join(folder, "wasm"));
+  if (only !== "c") await buildWasm(join(folder, "wasm"), haste === "quick");
 } catch (error) {
   if (!(error instanceof SubsetError)) throw error;
   console.error(error.message);

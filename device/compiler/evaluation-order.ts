@@ -72,7 +72,7 @@ class Pinner {
     const value = this.pin(assignment.value);
     const parts = operandsOf(target).map((part) => this.pin(part));
     // A back end may evaluate the target of `op=` twice, so that target must have no effect of its own.
-    const twice = assignment.operator !== undefined && effectsOf(parts, this.known).writes.size > 0;
+    const twice = assignment.operator !== undefined && parts.some((part) => this.writes(part));
     const pinned = twice ? parts.map((part) => this.save(part, steps)) : this.inOrder([...parts, value], steps);
     assignment.target = withOperands(target, pinned) as Assignment["target"];
     if (assignment.operator && this.clash(assignment.target, value)) {
@@ -89,7 +89,13 @@ class Pinner {
     );
   }
 
+  private writes(expression: Expression): boolean {
+    if (expression.kind === "call" && this.known.get(expression.callee)!.writes.size > 0) return true;
+    return operandsOf(expression).some((operand) => this.writes(operand));
+  }
+
   private clash(first: Expression, second: Expression): boolean {
+    if (!this.writes(first) && !this.writes(second)) return false;
     const [a, b] = [effectsOf([first], this.known), effectsOf([second], this.known)];
     const disturbs = (writer: Effects, other: Effects): boolean =>
       [...writer.writes].some((location) => other.reads.has(location) || other.writes.has(location));

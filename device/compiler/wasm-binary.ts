@@ -9,11 +9,16 @@ import { writeWasmText } from "./wasm-text.js";
 
 /** In Binaryen's nodes: enough for the FFT's passes. */
 const INLINE_SIZE: number = 500;
+const QUICK_INLINE_SIZE: number = 150;
 
-/** @param wanted chooses the functions that the host can call */
+/**
+ * @param wanted chooses the functions that the host can call
+ * @param quick only inlines, which takes a twentieth as long and gives code about a fifth slower
+ */
 export function writeWasm(
   program: Program,
   wanted: (routine: Routine) => boolean,
+  quick: boolean = false,
 ): { binary: Uint8Array; layout: CoreLayout } {
   const layout = new WasmLayout(program);
   const exports = routinesOf(program).filter(wanted);
@@ -26,10 +31,11 @@ export function writeWasm(
     binaryen.setShrinkLevel(0);
     binaryen.setLowMemoryUnused(true);
     binaryen.setAllowInliningFunctionsWithLoops(true);
-    binaryen.setFlexibleInlineMaxSize(INLINE_SIZE);
+    binaryen.setFlexibleInlineMaxSize(quick ? QUICK_INLINE_SIZE : INLINE_SIZE);
     // Keeps the functions' names, for profiles and stack traces.
     binaryen.setDebugInfo(true);
-    module.optimize();
+    if (quick) module.runPasses(["remove-unused-module-elements", "inlining"]);
+    else module.optimize();
     const results = Object.fromEntries(exports.map(({ name, result }) => [name, kindOf(result.type)]));
     return { binary: module.emitBinary(), layout: { firstFree: layout.firstFree, records: layout.records, results } };
   } finally {

@@ -12,7 +12,7 @@ import { readDataset } from "../../host/files/dataset.js";
 import { scratchFolder } from "../support/cli.js";
 import { corpusPath } from "../support/needs.js";
 
-const SECONDS = 60 * Number(process.argv[2] ?? 60);
+const SECONDS = 60 * Number(process.argv[2] ?? 100);
 const ROUNDS = 3;
 const folder = scratchFolder();
 const inFolder = (name) => join(folder, name);
@@ -85,13 +85,15 @@ show("lifter features, a tenth as long", SECONDS / 10, tenth);
 show("sphinx_fe", SECONDS, sphinx);
 show("meyda", SECONDS, meyda);
 
-const digits = [await longFile("digits", SECONDS / 10, 1), await longFile("digits", SECONDS, 1)];
+// Longer, because Node's heap takes about half an hour of this audio to reach its steady size.
+const DIGIT_SECONDS = 3 * SECONDS;
+const digits = [await longFile("digits", DIGIT_SECONDS / 10, 1), await longFile("digits", DIGIT_SECONDS, 1)];
 const [shortRun, longRun] = race(
   digits.map((file) => lifter("recognize", file)),
   1,
 );
-show("lifter recognize", SECONDS, longRun);
-show("lifter recognize, a tenth as long", SECONDS / 10, shortRun);
+show("lifter recognize", DIGIT_SECONDS, longRun);
+show("lifter recognize, a tenth as long", DIGIT_SECONDS / 10, shortRun);
 
 target(
   "features take at most 2 times sphinx_fe's time",
@@ -99,7 +101,11 @@ target(
   ours.seconds <= 2 * sphinx.seconds,
 );
 target("features take at most 0.1 of meyda's time", ours.seconds / meyda.seconds, ours.seconds <= meyda.seconds / 10);
-target("recognition runs at 100 times real time or more", SECONDS / longRun.seconds, longRun.seconds <= SECONDS / 100);
+target(
+  "recognition runs at 100 times real time or more",
+  DIGIT_SECONDS / longRun.seconds,
+  longRun.seconds <= DIGIT_SECONDS / 100,
+);
 for (const [name, short, long] of [
   ["features", tenth, ours],
   ["recognition", shortRun, longRun],
