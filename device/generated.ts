@@ -2,6 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { LifterError } from "./errors.js";
 import { packagePath } from "./package-root.js";
@@ -27,6 +28,20 @@ export function coreTypeScript(target: Target): Map<string, string> {
   return new Map(filesUnder("shared").filter(([file]) => target === "c" || !isLinkFile(file)));
 }
 
+/** The compiler as plain JavaScript. Under tsx it takes three times as long, most of that spent on reading Binaryen. */
+function compilerScript(): string {
+  const { buildSync } = createRequire(import.meta.url)("esbuild") as typeof import("esbuild");
+  return buildSync({
+    entryPoints: [packagePath("device/compiler/build.ts")],
+    bundle: true,
+    packages: "external",
+    format: "esm",
+    // The script has no path, and finds the package as this file does.
+    define: { "import.meta.url": JSON.stringify(import.meta.url) },
+    write: false,
+  }).outputFiles[0].text;
+}
+
 function buildFromSources(target: Target): string {
   // Whoever is changing the core wants it soon. CI tests it as it is shipped.
   const options = process.env.CI ? [target] : [target, "quick"];
@@ -37,8 +52,12 @@ function buildFromSources(target: Target): string {
   mkdirSync(cache, { recursive: true });
   const draft = mkdtempSync(join(cache, "draft-"));
   try {
-    const command = ["--import", "tsx", packagePath("device/compiler/build.ts"), draft, ...options];
-    const { status, stderr } = spawnSync(process.execPath, command, { cwd: packagePath(), encoding: "utf8" });
+    const command = ["--input-type=module", "-", draft, ...options];
+    const { status, stderr } = spawnSync(process.execPath, command, {
+      cwd: packagePath(),
+      input: compilerScript(),
+      encoding: "utf8",
+    });
     if (status !== 0) throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/subset.md.");
     renameSync(draft, folder);
   } catch (error) {
