@@ -62,6 +62,15 @@ for (const [route, specifier] of [
       assert.match(lifter("demo"), /with compensation/);
     });
 
+    it("exports a C library that passes its self-test", function () {
+      needPrograms(this, "make", "cc");
+      lifter("export", "--target", "c", "-o", "c");
+      run(folder, "make", "-C", "c", "check");
+    });
+
+    // Both routes end in the same files, so the rest is tried once.
+    if (route !== "tarball") return;
+
     it("trains, evaluates on threads and writes a report", () => {
       const data = [whistledWords(1, 100), "--train", whistledWords(5), "--methods", "none"];
       assert.match(lifter("eval", ...data, "--words", "1", "--report", "report.html"), / 0\.00 /);
@@ -74,10 +83,9 @@ for (const [route, specifier] of [
       run(folder, packagePath("node_modules/.bin/tsc"), "--strict", "--noEmit", "--module", "nodenext", "use.ts");
     });
 
-    it("exports for every target, and the exports build", function () {
-      needPrograms(this, "make", "cc", "arm-none-eabi-gcc");
-      for (const target of ["c", "cortex-m", "espruino"]) lifter("export", "--target", target, "-o", target);
-      run(folder, "make", "-C", "c", "check");
+    it("exports for Espruino, and firmware that builds", function () {
+      needPrograms(this, "make", "arm-none-eabi-gcc");
+      for (const target of ["cortex-m", "espruino"]) lifter("export", "--target", target, "-o", target);
       run(folder, "make", "-C", "cortex-m");
     });
 
