@@ -16,7 +16,7 @@ const FOR_ESPRUINO: BuildOptions = {
 const KNOWN_PROPERTIES: string[] = [
   ...Object.getOwnPropertyNames(Math),
   ...["length", "buffer", "byteOffset", "byteLength", "toString"],
-  ...["read", "CRC32", "getAddressOf", "toArrayBuffer", "toUint8Array"],
+  ...["read", "CRC32", "getAddressOf", "toFlatString", "data", "count", "toArrayBuffer", "toUint8Array"],
   ...["open", "memory", "io", "call"],
 ];
 /** Espruino takes `of` for a keyword. The minifier gives nothing a name that a program uses as a global. */
@@ -54,12 +54,41 @@ async function flatten(entry: string): Promise<{ program: string; constants: Rec
   return { program, constants };
 }
 
+/** Removes the records' fields that nothing reads or writes, and with them the records of methods that are left out. */
+function withoutUnusedFields(program: string): string {
+  const used = new Set(program.match(/(?<=\.)\w+/g));
+  return program.replace(/\b\w+ = class \{$[^]*?^\}/gm, (record) =>
+    record.replace(/^ {2}(\w+) = .*;\n/gm, (line, field: string) => (used.has(field) ? line : "")),
+  );
+}
+
+/**
+ * Moves each function that is called in only one place to that place. A declared function holds about 120 bytes of
+ * Espruino's RAM all the time, but an expression only while it runs. The bundler has left no name shadowed.
+ */
+function withSingleCallsInPlace(program: string): string {
+  let result = program;
+  for (const [, name] of program.matchAll(/^function (\w+)\(/gm)) {
+    const uses = result.match(new RegExp(`(?<![\\w.$])${name}\\b\\(?`, "g")) ?? [];
+    const declared = new RegExp(`^function ${name}(\\([^]*?^\\})\\n`, "m").exec(result);
+    if (!declared || uses.length !== 2 || !uses.every((use) => use.endsWith("("))) continue;
+    // Indented, so that its last brace is not taken for that of the function around it.
+    const expression = `(function${declared[1].replaceAll("\n", "\n  ")})(`;
+    result = result.replace(declared[0], "").replace(new RegExp(`(?<![\\w.$])${name}\\(`), () => expression);
+  }
+  return result;
+}
+
 /** `values` replace the names that `program` leaves undefined. */
 async function shrink(program: string, values: Record<string, unknown>, options: BuildOptions = {}): Promise<string> {
   const define = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, JSON.stringify(value)]));
-  // Only a second round drops the functions whose calls the first has found dead.
-  const folded = await bundle(program, { ...FOR_ESPRUINO, minify: false, minifySyntax: true, define }, "ts");
-  const small = await bundle(`${folded}${KEYWORDS}`, { ...FOR_ESPRUINO, ...options });
+  // Each round drops what only the code found dead in the last one used.
+  let folded = program;
+  for (let before = Infinity; folded.length < before;) {
+    before = folded.length;
+    folded = withoutUnusedFields(await bundle(folded, { minifySyntax: true, define }));
+  }
+  const small = await bundle(`${withSingleCallsInPlace(folded)}${KEYWORDS}`, { ...FOR_ESPRUINO, ...options }, "ts");
   return small
     .replace(/[,;]?of\(\);\s*$/, ";")
     .replaceAll(`${REQUIRE}(`, "require(")

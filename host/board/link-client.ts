@@ -166,7 +166,7 @@ export class LinkClient {
 
   private heardBoard(): void {
     this.quietMs = 0;
-    this.probeAtMs = 3 * TICK_MS + lineMs(this.transport, 2 * wire.LINK_REQUEST_BYTES);
+    this.probeAtMs = 3 * TICK_MS + this.greeting.patienceMs / 100 + lineMs(this.transport, 2 * wire.LINK_REQUEST_BYTES);
   }
 
   /** Time is counted in ticks, so a host that was itself too busy to read does not blame the board. */

@@ -150,7 +150,7 @@ export class MockEspruino {
         getConsole: () => this.console,
         setConsole: (name) => void (this.console = name),
         toArrayBuffer: (data) => Uint8Array.from(bytesOf(data)).buffer,
-        toFlatString: (data) => data,
+        toFlatString: ({ count }) => "\0".repeat(count),
         toString: text,
         toUint8Array: (data) => Uint8Array.from(bytesOf(data)),
       },
