@@ -11,6 +11,7 @@ export { openBoard, withBoard, type BoardOptions, type Device } from "./board/op
 export { listPorts, type PortInfo } from "./board/serial-port.js";
 export type { Take } from "./audio/takes.js";
 export type { FrontEndSettings } from "./model/front-end-tables.js";
+export { inspectModel, type ModelReport } from "./model/inspect.js";
 export { DEFAULT_METHOD, type Method, METHODS } from "./model/methods.js";
 export { loadModel, type Model, parseModel, saveModel } from "./model/model.js";
 export { Simulator, type SimulatorOptions } from "./simulator.js";

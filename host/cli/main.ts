@@ -14,6 +14,7 @@ const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   demo: () => import("./commands/demo.js"),
   train: () => import("./commands/train.js"),
   calibrate: () => import("./commands/calibrate.js"),
+  inspect: () => import("./commands/inspect.js"),
   methods: () => import("./commands/methods.js"),
   recognize: () => import("./commands/recognize.js"),
   listen: () => import("./commands/listen.js"),

@@ -4,7 +4,7 @@ import { once } from "node:events";
 const clearLine = (): string => (process.stderr.isTTY ? "\r\x1b[K" : "");
 
 /** File names and transcripts are the user's text, and must not drive the terminal. */
-function printable(text: string): string {
+export function printable(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
 }
 

@@ -5,37 +5,41 @@ import { BACKGROUND_STATE, SILENCE_STATE } from "../../shared/decoder/gaussians.
 import { WIENER_FIELDS, WIENER_TAPS } from "../../shared/methods/state-wiener.js";
 import * as section from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
-import { activePower } from "../../sim/mixing.js";
 import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
 import { featureModel, inverseDctSection } from "../model/feature-model.js";
+import type { FrontEndSettings } from "../model/front-end-tables.js";
+import { tune } from "./tune.js";
 import { alignExample } from "./baum-welch.js";
 import { Observer, type Recording } from "./examples.js";
 import { clampTo, type Example, type Hmm } from "./hmm.js";
 import { Moments } from "./moments.js";
 import { Scorer } from "./scorer.js";
-import { bell, seededRandom } from "./sounds.js";
+import { bell, fromDb, seededRandom } from "./sounds.js";
 import { frameLevels, loudFrames } from "./topology.js";
 
 const UNIT: number = 2 ** LOG_POWER_SHIFT;
+const LEVEL_DOUBT_DB: number = tune("JITTER", 2.5);
 const GREATEST_CORRELATION: number = 16;
 
-/** The takes at one level, their usual one. These methods match the level themselves, and need sharp models for it. */
-export function atOneLevel(recordings: Recording[], rate: number): Recording[] {
-  const powers = recordings.map(({ samples }) => Math.max(1, activePower(samples, rate)));
-  const usual = Math.min(3000 ** 2, powers.toSorted((a, b) => a - b)[powers.length >> 1]);
-  return recordings.map(({ words, samples }, index) => {
-    const gain = Math.sqrt(usual / powers[index]);
-    return { words, samples: toFixed16(samples.length, 0, (i) => gain * samples[i]) };
-  });
+/** The log of the mean power of an example's speech. */
+function speechPower(example: Example): number {
+  const [levels, loud] = [frameLevels(example), loudFrames(example)];
+  return Math.log(loud.reduce((sum, frame) => sum + Math.exp(levels[frame]), 0) / loud.length);
 }
 
-/** The log of the mean power of speech, averaged over the examples. */
-function speechPower(examples: Example[]): number {
-  const logPowers = examples.map((example) => {
-    const [levels, loud] = [frameLevels(example), loudFrames(example)];
-    return Math.log(loud.reduce((sum, frame) => sum + Math.exp(levels[frame]), 0) / loud.length);
+const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
+
+/** The takes at about one level, their usual one. These methods match the level themselves, to within a few dB. */
+export function atOneLevel(recordings: Recording[], frontEnd: FrontEndSettings): Recording[] {
+  const observer = new Observer(featureModel("none", frontEnd));
+  const powers = recordings.map((recording) => speechPower(observer.observe(recording)));
+  const usual = meanOf(powers);
+  const random = seededRandom(7);
+  return recordings.map(({ words, samples }, index) => {
+    const peak = samples.reduce((largest, sample) => Math.max(largest, Math.abs(sample)), 1);
+    const gain = Math.min(32767 / peak, Math.exp((usual - powers[index]) / 2) * fromDb(LEVEL_DOUBT_DB * bell(random)));
+    return { words, samples: toFixed16(samples.length, 0, (i) => gain * samples[i]) };
   });
-  return logPowers.reduce((sum, value) => sum + value) / examples.length;
 }
 
 /** How far the mean log that `observer` keeps of steady noise lies below the log of that noise's mean power. */
@@ -109,7 +113,7 @@ function stateCorrelations(hmm: Hmm, examples: Example[], bands: number): Int16A
 export function compositionSections(stages: number, hmm: Hmm, observer: Observer, examples: Example[]): Sections {
   const bands = observer.model.frontEnd.filters;
   const settings = {
-    [SETTING_SPEECH_POWER]: UNIT * speechPower(examples),
+    [SETTING_SPEECH_POWER]: UNIT * meanOf(examples.map(speechPower)),
     [SETTING_NOISE_OFFSET]: UNIT * noiseOffset(observer),
   };
   const sections: Sections = new Map([[section.SECTION_COMPOSER, settingsSection(settings)]]);

@@ -20,7 +20,7 @@ export interface Recording {
 export class Observer {
   readonly dimensions: number;
   readonly width: number;
-  readonly simulator: Simulator;
+  private readonly simulator: Simulator;
   private readonly history = new History();
   private logMel = new Int16Array(0);
 
@@ -64,7 +64,8 @@ export class Observer {
  * J-RASTA's features depend on J, and so on the noise. Its models must have seen clean speech under many values of J,
  * so it is told of a noise that is not there.
  */
-function imaginedNoises({ simulator, model }: Observer): (samples: Int16Array) => Int32Array | undefined {
+function imaginedNoises(model: Model): (samples: Int16Array) => Int32Array | undefined {
+  const simulator = new Simulator(model);
   const random = seededRandom(6);
   const { rate } = model.frontEnd;
   return (samples) => {
@@ -77,7 +78,7 @@ function imaginedNoises({ simulator, model }: Observer): (samples: Int16Array) =
 
 /** The examples that a model is trained on. The first of them are the recordings, in order. */
 export function makeExamples(observer: Observer, recordings: Recording[]): Example[] {
-  const imagine = observer.model.stages & STAGE_JRASTA ? imaginedNoises(observer) : undefined;
+  const imagine = observer.model.stages & STAGE_JRASTA ? imaginedNoises(observer.model) : undefined;
   return Array.from(withSilence(recordings, observer.model.frontEnd.rate), (recording) =>
     observer.observe(recording, imagine?.(recording.samples)),
   );

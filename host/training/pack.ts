@@ -1,9 +1,15 @@
 // Rounds trained models into the sections that the decoder reads.
 import { SCORE_SHIFT } from "../../shared/arithmetic/formats.js";
-import { SETTING_ENDPOINT_FRAMES, SETTING_FRAME_BUDGET, SETTING_HISTORY_BITS } from "../../shared/decoder/search.js";
+import {
+  SETTING_ENDPOINT_FRAMES,
+  SETTING_FRAME_BUDGET,
+  SETTING_HISTORY_BITS,
+  SETTING_WORD_DEADLINE,
+} from "../../shared/decoder/search.js";
 import { SCALE_UNIT, SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/decoder/gaussians.js";
 import { SETTING_BEAM, SETTING_BIGRAM, SETTING_NODES, SETTING_WORDS } from "../../shared/decoder/network.js";
 import * as section from "../../shared/model/sections.js";
+import * as judge from "../../shared/listening/judge.js";
 import { NOVO_SETS } from "../../shared/methods/novo.js";
 import { STAGE_NOVO, STAGE_PROJECTION, STAGE_SMOOTHING, STAGE_STATE_WIENER } from "../../shared/model/stages.js";
 import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
@@ -12,7 +18,7 @@ import { clampTo, firstGaussians, type Hmm } from "./hmm.js";
 import { tune } from "./tune.js";
 
 /** The work allowed in a frame for a model of up to SMALL_MODEL Gaussians. A larger one gets more in proportion. */
-const FRAME_BUDGET: number = tune("BUDGET", 165_000);
+const FRAME_BUDGET: number = tune("BUDGET", 172_000);
 const SMALL_MODEL: number = 280;
 
 export const toScores = (nats: ArrayLike<number>): Int16Array => toFixed16(nats.length, SCORE_SHIFT, (i) => nats[i]);
@@ -77,6 +83,20 @@ export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean): I
   return settingsSection({
     [SETTING_HISTORY_BITS]: sentences ? 10 : 8,
     [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, load / SMALL_MODEL),
-    [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 20,
+    [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 15,
+    [SETTING_WORD_DEADLINE]: sentences ? 0 : 26,
+  });
+}
+
+/**
+ * The weights of confidence, from a logistic regression of right digits against noise and unknown words, at ten points
+ * to a unit of log odds. In a sentence, a near runner-up is normal and a dropped word does more harm than a doubtful one.
+ */
+export function listeningSection(sentences: boolean): Int32Array {
+  return settingsSection({
+    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 27),
+    [judge.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
+    [judge.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
+    [judge.SETTING_HURRY_WEIGHT]: 256 * (sentences ? 15 : 36),
   });
 }

@@ -41,9 +41,8 @@ export function planSize(
   const wanted = GAUSSIANS_PER_WORD * Math.max(10, names.length);
   const [silenceGaussians, backgroundGaussians] = affordable >= wanted ? [8, 12] : [5, 6];
   const mostGaussians = Math.min(wanted, affordable - silenceGaussians - backgroundGaussians);
-  const missing = FEWEST_STATES * names.length - mostGaussians;
-  if (missing > 0) {
-    const least = maxBytes + missing * gaussianBytes;
+  if (mostGaussians < FEWEST_STATES * names.length) {
+    const least = fixed + (FEWEST_STATES * names.length + silenceGaussians + backgroundGaussians) * gaussianBytes;
     throw new LifterError(
       "max-bytes",
       `${maxBytes} is too few for ${names.length} words`,

@@ -1,5 +1,6 @@
 import { LifterError } from "../../device/errors.js";
-import { SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
+import { MAX_MODEL_BYTES } from "../../shared/model/reader.js";
+import { SECTION_LISTENING, SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
 import type { Audio } from "../audio/read.js";
 import type { Take } from "../audio/takes.js";
@@ -12,7 +13,7 @@ import { atOneLevel, compositionSections } from "./composition-statistics.js";
 import { makeExamples, Observer, type Recording } from "./examples.js";
 import { learnFeatureSections, STAGES_RESTORING } from "./feature-statistics.js";
 import { grammarBytes, learnGrammar } from "./grammar.js";
-import { acousticSections, networkSections, scheduleSection } from "./pack.js";
+import { acousticSections, listeningSection, networkSections, scheduleSection } from "./pack.js";
 import { copiesFor } from "./padding.js";
 import { atRate, toRecordings, usableTakes, vocabularyOf } from "./recordings.js";
 import { planSize } from "./sizing.js";
@@ -53,6 +54,18 @@ const LOCAL_NOISE_FRAMES: number = 20;
 const STAGES_OBSERVED: number = (2 * stage.STAGE_FILTERBANK - 1) & ~STAGES_RESTORING;
 
 function checkOptions(name: string, stages: number, options: TrainOptions): void {
+  for (const [option, value, least, most] of [
+    ["states", options.states, 3, 24],
+    ["mixtures", options.mixtures, 1, 32],
+    ["epochs", options.epochs, 0, 1000],
+    ["max-bytes", options.maxBytes, 1, MAX_MODEL_BYTES],
+  ] as const) {
+    if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) continue;
+    throw new LifterError(option, `${value} is out of range`, `Give a whole number from ${least} to ${most}.`);
+  }
+  if (![undefined, 8000, 16000].includes(options.frontEnd?.rate)) {
+    throw new LifterError("rate", `a model cannot work at ${options.frontEnd?.rate} Hz`, "Give 8000 or 16000.");
+  }
   const vts = (stages & stage.STAGE_VTS) !== 0;
   const refuse = (option: string, cure: string): never => {
     throw new LifterError(option, `it does not apply to the method ${name}`, cure);
@@ -90,7 +103,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
   const frontEnd = { ...frontEndFor(stages, options.frontEnd?.rate ?? (wideband ? 16000 : 8000)), ...options.frontEnd };
   const description = { method: name, frontEnd, credits: options.credits };
   const prepared = prepare(takes, names, frontEnd, options);
-  const recordings = stages & stage.STAGES_COMPOSED ? atOneLevel(prepared, frontEnd.rate) : prepared;
+  const recordings = stages & stage.STAGES_COMPOSED ? atOneLevel(prepared, frontEnd) : prepared;
 
   const featureSections = learnFeatureSections(stages, frontEnd, recordings);
   const withStages = (wanted: number): Sections =>
@@ -139,6 +152,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
       ...networkSections(hmm, grammar),
       ...sections,
       ...(stages & stage.STAGES_COMPOSED ? compositionSections(stages, hmm, observer, examples) : []),
+      [SECTION_LISTENING, listeningSection(sentences)],
       [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences)],
     ]),
   );

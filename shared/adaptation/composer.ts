@@ -75,7 +75,7 @@ export function bindComposer(
 ): void {
   composer.stages = acoustics.stages;
   composer.speechPower = readSetting(model, SECTION_COMPOSER, SETTING_SPEECH_POWER, 0, 40 << 9);
-  composer.noiseOffset = readSetting(model, SECTION_COMPOSER, SETTING_NOISE_OFFSET, -10 << 9, 0);
+  composer.noiseOffset = readSetting(model, SECTION_COMPOSER, SETTING_NOISE_OFFSET, -10 << 9, 2 << 9);
   if (hasStage(composer.stages, STAGE_CMC))
     composer.spectra = sectionInt16(model, SECTION_GAUSSIAN_SPECTRA, acoustics.mixtures.count * bands);
   composer.heard = takeLearned(arena, HEARD_FIELDS);

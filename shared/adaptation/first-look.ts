@@ -36,10 +36,14 @@ export class Levels {
   hasLastingFloor: boolean = false;
 }
 
-export function restartLevels(levels: Levels): void {
-  levels.frames = 0;
+export function forgetPeak(levels: Levels): void {
   levels.peak = 0 - NO_LEVEL;
   levels.framesSincePeak = 0;
+}
+
+export function restartLevels(levels: Levels): void {
+  levels.frames = 0;
+  forgetPeak(levels);
   levels.floor = NO_LEVEL;
   levels.lastFloor = NO_LEVEL;
   levels.blockFrames = 0;

@@ -136,7 +136,7 @@ function priorPrecision(review: Review, room: Room, i: Int): Q16 {
   return review.priorWeight * divide(PRECISION_UNIT, maximum(8, room.settledVariance[i]));
 }
 
-/** Solves for the channel by Gauss-Seidel rounds, and returns about how many nats a reviewed frame would gain, in Q4. */
+/** Solves for the channel by Gauss-Seidel rounds, and returns about how many nats a reviewed frame would gain, in Q8. */
 export function updateChannel(review: Review, room: Room, vts: Vts): Int {
   const step = review.step;
   fill32(step, CEPSTRA, 0);
@@ -160,7 +160,7 @@ export function updateChannel(review: Review, room: Room, vts: Vts): Int {
       PRECISION_UNIT,
       divide(curvature + priorPrecision(review, room, i), review.priorWeight),
     );
-    gain += mulQ15(mulQ15(divide(curvature, review.speechFrames), step[i]), step[i]) << 3;
+    gain += mulQ15(mulQ15(divide(curvature, review.speechFrames), step[i] << 3), step[i] << 4);
   }
   return gain;
 }

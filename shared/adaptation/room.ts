@@ -3,6 +3,7 @@ import { type Arena, takeInt32, takeLearned } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
 import { maximum, minimum } from "../arithmetic/integers.js";
 import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
+import { copy32 } from "../arithmetic/vectors.js";
 import { CEPSTRA } from "../frontend/layout.js";
 import { STREAMS, VARIANCE_SHIFT, type Vts } from "../methods/vts.js";
 import { type ModelReader, requireWithin, sectionInt16 } from "../model/reader.js";
@@ -29,6 +30,8 @@ export class Room {
   /** The same, with the speech under review counted too. */
   channel: Int32Array = NO_INT32;
   channelVariance: Int32Array = NO_INT32;
+  /** The settled channel, its variance and whether speech had been heard, as the utterance began. */
+  opening: Int32Array = NO_INT32;
 }
 
 export function bindRoom(room: Room, model: ModelReader, arena: Arena): void {
@@ -39,6 +42,7 @@ export function bindRoom(room: Room, model: ModelReader, arena: Arena): void {
   room.noiseVariance = takeLearned(arena, STREAMS * CEPSTRA);
   room.settledChannel = takeLearned(arena, CEPSTRA);
   room.settledVariance = takeLearned(arena, CEPSTRA);
+  room.opening = takeInt32(arena, 2 * CEPSTRA + 1);
   room.channel = takeInt32(arena, CEPSTRA);
   room.channelVariance = takeInt32(arena, CEPSTRA);
 }
@@ -64,13 +68,28 @@ export function settleChannel(room: Room): void {
   }
 }
 
-/** The next utterance may come from another speaker, or from another place. */
-export function doubtChannel(room: Room): void {
+export function restartRoom(room: Room): void {
+  revertChannel(room);
+  copy32(room.opening, 0, room.settledChannel, 0, CEPSTRA);
+  copy32(room.opening, CEPSTRA, room.settledVariance, 0, CEPSTRA);
+  room.opening[2 * CEPSTRA] = room.status[ROOM_HEARD_SPEECH];
+}
+
+/**
+ * Ends an utterance. One that was not believed must teach nothing, or clatter would pull the gain down to itself.
+ * The next may come from another speaker or from another place, so the channel becomes less certain.
+ */
+export function closeChannel(room: Room, believed: boolean): void {
+  if (!believed) {
+    copy32(room.settledChannel, 0, room.opening, 0, CEPSTRA);
+    copy32(room.settledVariance, 0, room.opening, CEPSTRA, CEPSTRA);
+    room.status[ROOM_HEARD_SPEECH] = room.opening[2 * CEPSTRA];
+  }
   for (let i = 0; i < CEPSTRA; i++) {
     const drifted = room.settledVariance[i] + room.priors[PRIOR_DRIFT + i];
     room.settledVariance[i] = minimum(drifted, room.priors[PRIOR_CHANNEL + i]);
   }
-  revertChannel(room);
+  restartRoom(room);
 }
 
 /** Makes this the room that Gaussians are adapted to. */

@@ -12,12 +12,13 @@ import {
 } from "../adaptation/vts-adapter.js";
 import type { Arena } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
-import { hasStage } from "../arithmetic/primitives.js";
+import { hasStage, wrapSub } from "../arithmetic/primitives.js";
 import type { Cleaner } from "../features/cleaner.js";
 import type { NoiseTracker } from "../features/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import {
   beginWord,
+  bindJudge,
   closeUtterance,
   Judge,
   judgeStep,
@@ -35,6 +36,7 @@ import { forgetFirstWord, isPathFull } from "./path.js";
 import {
   bindSearch,
   canDecode,
+  isAwaitingCommands,
   isExhausted,
   isFallingBehind,
   isUtteranceOver,
@@ -43,6 +45,7 @@ import {
   SETTING_FRAME_BUDGET,
   traceBest,
 } from "./search.js";
+import { allowAllWords } from "./rivals.js";
 import { restartTrellis } from "./trellis.js";
 import { decodeFrame } from "./viterbi.js";
 
@@ -59,6 +62,8 @@ export class Decoder {
   judge: Judge = new Judge();
   results: Results = new Results();
   phase: Int = 0;
+  /** Where the search starts again after the utterance being judged. */
+  resumeAt: Int = 0;
 }
 
 export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
@@ -69,6 +74,7 @@ export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, 
   if (hasStage(stages, STAGE_VTS)) bindVtsAdapter(decoder.vts, model, arena, frontEnd, gaussians);
   if (hasStage(stages, STAGES_COMPOSED))
     bindComposer(decoder.composer, model, arena, frontEnd.bands, decoder.search.acoustics);
+  bindJudge(decoder.judge, model);
   bindResults(decoder.results, arena);
 }
 
@@ -91,18 +97,31 @@ export function isDecoderFinished(decoder: Decoder): boolean {
   return decoder.phase === PHASE_FINISHED;
 }
 
+function beginJudging(decoder: Decoder): Int {
+  const search = decoder.search;
+  const path = search.path;
+  const work = traceBest(search, search.trellis.moveRows);
+  decoder.resumeAt = search.trellis.nextFrame;
+  if (isAwaitingCommands(search) && path.count > 1 && wrapSub(path.ends[0], path.firstAligned) > 0) {
+    path.count = 1;
+    path.hasLead = false;
+    decoder.resumeAt = path.ends[0];
+  }
+  beginWord(decoder.judge, path, 0);
+  decoder.phase = PHASE_JUDGING;
+  return work;
+}
+
 function judgingJob(decoder: Decoder, meter: Meter): Int {
   const search = decoder.search;
-  const trellis = search.trellis;
-  if (decoder.judge.index < search.path.count) {
-    return judgeStep(decoder.judge, search.path, trellis.network, search.acoustics, decoder.results);
-  }
+  if (decoder.judge.index < search.path.count) return judgeStep(decoder.judge, search, decoder.results);
+  if (hasStage(decoder.stages, STAGE_VTS)) closeVtsUtterance(decoder.vts, decoder.resumeAt, decoder.judge.believed);
   closeUtterance(decoder.judge, search.path, decoder.results, meter, search.listening);
-  if (hasStage(decoder.stages, STAGE_VTS)) closeVtsUtterance(decoder.vts, trellis.nextFrame);
-  decoder.phase = isExhausted(search) ? PHASE_FINISHED : PHASE_DECODING;
   search.partlyReported = false;
-  restartTrellis(trellis, trellis.nextFrame);
-  return 30 * trellis.links.capacity;
+  restartTrellis(search.trellis, decoder.resumeAt);
+  allowAllWords(search.trellis);
+  decoder.phase = isExhausted(search) ? PHASE_FINISHED : PHASE_DECODING;
+  return 30 * search.trellis.links.capacity;
 }
 
 function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker): Int {
@@ -124,10 +143,7 @@ function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker
     return work + 150 * trellis.lanes * trellis.network.nodes;
   }
   if (!isUtteranceOver(search)) return canDecode(search) ? decodeFrame(search.viterbi, trellis, search.acoustics) : 0;
-  const work = traceBest(search, trellis.moveRows);
-  beginWord(decoder.judge, search.path, 0);
-  decoder.phase = PHASE_JUDGING;
-  return work;
+  return beginJudging(decoder);
 }
 
 /** Does one frame's share of the work. It does more only when frames would otherwise be lost. */

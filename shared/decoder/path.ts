@@ -1,10 +1,11 @@
 // Reads the best path out of the trellis: its words, and the node that it passed at each recent frame.
 import { type Arena, takeInt16, takeInt32 } from "../arena.js";
-import type { Int } from "../arithmetic/formats.js";
+import type { Int, Score } from "../arithmetic/formats.js";
 import { minimum } from "../arithmetic/integers.js";
 import { divide, NO_INT16, NO_INT32, wrapSub } from "../arithmetic/primitives.js";
 import { chainHolds, chainLength, linkBefore, NO_LINK } from "./links.js";
 import { LEAD_NODE, NO_WORD, pauseNode, wordOfNode } from "./network.js";
+import { leadOverRivals } from "./rivals.js";
 import { INACTIVE, MAX_WORDS, moveRowAt, type Trellis } from "./trellis.js";
 
 export const TRACE_WORK: Int = 40;
@@ -16,6 +17,9 @@ export class Path {
   /** Each word's first frame, and the first after it. */
   starts: Int32Array = NO_INT32;
   ends: Int32Array = NO_INT32;
+  /** How far the last word ended ahead of the runner-up, if that is known. */
+  lead: Score = 0;
+  hasLead: boolean = false;
   /** A ring with the node at each frame, from firstAligned up to the trellis's next frame. */
   nodes: Int16Array = NO_INT16;
   mask: Int = 0;
@@ -105,6 +109,8 @@ export function tracePath(path: Path, trellis: Trellis, token: Int, frames: Int)
   const network = trellis.network;
   const links = trellis.links;
   traceWords(path, trellis, token);
+  path.hasLead = path.count > 0;
+  if (path.hasLead) path.lead = leadOverRivals(trellis, path.words[path.count - 1]);
   let lane = laneOfToken(trellis, token);
   let node = nodeOfToken(trellis, token);
   let word = wordOfNode(network, node);
@@ -129,7 +135,15 @@ export function tracePath(path: Path, trellis: Trellis, token: Int, frames: Int)
     }
     link = links.previous[link];
   }
-  return TRACE_WORK * (traced + MAX_WORDS);
+  return TRACE_WORK * (traced + MAX_WORDS + trellis.lanes * network.words);
+}
+
+/** The frames since the best path's first word ended, once another has begun; otherwise 0. */
+export function firstWordAge(trellis: Trellis): Int {
+  const links = trellis.links;
+  const newest = trellis.tokenLinks[trellis.bestToken];
+  const length = chainLength(links, newest);
+  return length < 2 ? 0 : wrapSub(trellis.nextFrame, links.wordEnds[linkBefore(links, newest, length - 2)]);
 }
 
 /** Whether the best path is so long that its first word must be decided, to keep memory bounded. */

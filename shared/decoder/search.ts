@@ -9,13 +9,15 @@ import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
 import { Acoustics, bindAcoustics, restartAcoustics } from "./acoustics.js";
 import { bindNetwork } from "./network.js";
-import { bindPath, finalToken, hasAllWords, Path, pauseLength, tracePath } from "./path.js";
+import { bindPath, finalToken, firstWordAge, hasAllWords, Path, pauseLength, tracePath } from "./path.js";
+import { allowAllWords } from "./rivals.js";
 import { bindTrellis, restartTrellis, Trellis } from "./trellis.js";
 import { bindViterbi, Viterbi } from "./viterbi.js";
 
 export const SETTING_HISTORY_BITS: Int = 0;
 export const SETTING_FRAME_BUDGET: Int = 1;
 export const SETTING_ENDPOINT_FRAMES: Int = 2;
+export const SETTING_WORD_DEADLINE: Int = 3;
 
 /** How much is heard again before the first word, in case its start was missed. */
 const REWIND_MARGIN: Int = 20;
@@ -25,6 +27,8 @@ const CATCH_UP_FRAMES: Int = 48;
 export class Search {
   /** The pause that ends an utterance while listening. */
   endpointFrames: Int = 0;
+  /** For commands: how long one may wait behind the sounds that follow it. 0 for sentences, which are kept whole. */
+  wordDeadline: Int = 0;
   acoustics: Acoustics = new Acoustics();
   trellis: Trellis = new Trellis();
   viterbi: Viterbi = new Viterbi();
@@ -38,6 +42,7 @@ export class Search {
 export function bindSearch(search: Search, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
   const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 8, 11);
   search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
+  search.wordDeadline = readSetting(model, SECTION_SCHEDULE, SETTING_WORD_DEADLINE, 0, 100);
   bindAcoustics(search.acoustics, model, arena, frontEnd, stages, historyFrames);
   bindNetwork(search.trellis.network, model, search.acoustics.mixtures.states);
   bindTrellis(search.trellis, arena, search.acoustics.sets, historyFrames);
@@ -49,6 +54,7 @@ export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boo
   restartHistory(search.acoustics.history, firstFrame);
   restartAcoustics(search.acoustics, frontEnd);
   restartTrellis(search.trellis, firstFrame);
+  allowAllWords(search.trellis);
   search.listening = listening;
   search.inputEnded = false;
   search.partlyReported = false;
@@ -71,7 +77,13 @@ export function isExhausted(search: Search): boolean {
   return search.inputEnded && framesWaiting(search) === 0;
 }
 
+/** Whether each word is an utterance of its own, to be answered in a hurry. */
+export function isAwaitingCommands(search: Search): boolean {
+  return search.listening && search.wordDeadline > 0 && search.trellis.wordCount === 0;
+}
+
 export function isUtteranceOver(search: Search): boolean {
+  if (isAwaitingCommands(search) && firstWordAge(search.trellis) >= search.wordDeadline) return true;
   const trellis = search.trellis;
   return (
     isExhausted(search) || (search.listening && pauseLength(trellis) >= search.endpointFrames && hasAllWords(trellis))

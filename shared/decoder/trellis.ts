@@ -27,6 +27,8 @@ export class Trellis {
   tokenLinks: Int16Array = NO_INT16;
   /** Per lane and word: the frame at which the token now in its pause left the word. */
   pauseStarts: Int32Array = NO_INT32;
+  /** Per word: whether it may be entered. */
+  allowed: Uint8Array = NO_BYTES;
   /** A ring of rows, one bit per token: whether it moved into its node in that frame. */
   moves: Uint8Array = NO_BYTES;
   moveRows: Int = 0;
@@ -41,10 +43,11 @@ export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, historyFr
   trellis.positions = maximum(1, trellis.wordCount);
   trellis.lanes = sets * trellis.positions;
   const tokens = trellis.lanes * trellis.network.nodes;
-  bindLinks(trellis.links, arena, minimum(MAX_LINKS, tokens + 2 * MAX_WORDS));
+  bindLinks(trellis.links, arena, minimum(MAX_LINKS, (tokens >> 1) + 2 * MAX_WORDS));
   trellis.scores = takeInt32(arena, tokens);
   trellis.tokenLinks = takeInt16(arena, tokens);
   trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.network.words);
+  trellis.allowed = takeBytes(arena, trellis.network.words);
   trellis.moveRows = historyFrames;
   trellis.moveRowBytes = (tokens + 7) >> 3;
   trellis.moves = takeBytes(arena, historyFrames * trellis.moveRowBytes);

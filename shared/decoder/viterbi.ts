@@ -97,6 +97,7 @@ function markMove(viterbi: Viterbi, trellis: Trellis, token: Int): void {
 
 /** The Score with which the best path could start `word`, its link having been put in `token` if it beats `rival`. */
 function enterWord(viterbi: Viterbi, trellis: Trellis, word: Int, token: Int, rival: Score): Score {
+  if (trellis.allowed[word] === 0) return INACTIVE;
   let best = INACTIVE;
   let chosen = 0;
   for (let exit = 0; exit < viterbi.exits; exit++) {

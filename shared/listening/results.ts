@@ -29,11 +29,6 @@ export function clearResults(results: Results): void {
   results.taken = 0;
 }
 
-/** Whether the longest utterance would still fit. */
-export function hasRoomForUtterance(results: Results): boolean {
-  return results.count + MAX_WORDS < RESULT_CAPACITY;
-}
-
 /** A caller that never takes results loses the newest. */
 export function addResult(results: Results, word: Int, start: Int, end: Int, confidence: Int): void {
   if (results.count === RESULT_CAPACITY) return;

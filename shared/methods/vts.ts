@@ -49,6 +49,8 @@ export const ADAPT_WORK: Int = 7400;
 export const LINEARISE_WORK: Int = 3900;
 
 const SQUARED_SCALE_UNIT: Int = (SCALE_UNIT * SCALE_UNIT) >> VARIANCE_SHIFT;
+/** In Q7 of c0: about 22 nats in each band. */
+const DEEPEST_MASKING: Int = 14000;
 const ROOT_TWO_Q14: Q14 = 23170;
 
 export class Vts {
@@ -143,6 +145,9 @@ function fillJacobian(vts: Vts): void {
 /** Finds `masking` and the Jacobian at the clean mean that starts at means[at]. */
 export function linearise(vts: Vts, frontEnd: FrontEnd, means: Int16Array, at: Int): void {
   for (let i = 0; i < CEPSTRA; i++) vts.vector[i] = saturate16(vts.noiseMean[i] - vts.channel[i] - means[at + i]);
+  // Far below the noise, a mean's depth no longer matters. What is cut off here would not fit a LogPower.
+  const excess = maximum(0, vts.vector[0] - DEEPEST_MASKING);
+  vts.vector[0] -= excess;
   toLogMel(vts.inverse, vts.vector, vts.bandGaps);
   for (let band = 0; band < frontEnd.bands; band++) {
     const gap = minimum(vts.bandGaps[band], 38 << 9);
@@ -152,6 +157,7 @@ export function linearise(vts: Vts, frontEnd: FrontEnd, means: Int16Array, at: I
     vts.bandSlopes[band] = gap > 0 ? slope : 16384 - slope;
   }
   toCepstra(frontEnd, vts.bandGaps, vts.masking, 0);
+  vts.masking[0] = saturate16(vts.masking[0] + excess);
   // From Q14 slopes this gives Q12. The series' terms beyond the cepstra are small, and are left at zero.
   toCepstra(frontEnd, vts.bandSlopes, vts.series, 0);
   vts.series[0] = mulQ15(vts.series[0] * vts.seriesGain, ROOT_TWO_Q14) >> 12;

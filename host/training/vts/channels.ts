@@ -18,14 +18,14 @@ export const DRIFT_VARIANCE: Float64Array = CHANNEL_VARIANCE.map(
   (variance, i) => variance * (i === 0 ? 0.4 : tune("DRIFT", 0.15)),
 );
 /** The frames, of every second one, that are worth one independent observation of the channel. */
-export const CHANNEL_PRIOR_WEIGHT: number = tune("PRIORW", 6);
+export const CHANNEL_PRIOR_WEIGHT: number = tune("PRIORW", 4);
 
 /** Moves each example towards the models by its channel's posterior mean, and adds that to `channels`. */
 export function removeChannels(hmm: Hmm, examples: Example[], channels: Float64Array[]): void {
   const scorer = new Scorer(hmm);
   examples.forEach((example, index) => {
     const { observations, frames } = example;
-    const precision = CHANNEL_VARIANCE.map((variance) => (tune("SATW", 100) * CHANNEL_PRIOR_WEIGHT) / variance);
+    const precision = CHANNEL_VARIANCE.map((variance) => (tune("SATW", 150) * CHANNEL_PRIOR_WEIGHT) / variance);
     const pull = precision.map((weight, i) => -weight * channels[index][i]);
     alignExample(hmm, scorer, example, (frame, node, probability, { nodeStates }) => {
       if (nodeStates[node] === SILENCE_STATE) return;

@@ -23,11 +23,11 @@ import { tune } from "../tune.js";
 import { Linearisation, type Surroundings } from "./linearisation.js";
 
 /** Flattens the scores, so that near misses are learned from too. */
-const ACOUSTIC_SCALE: number = tune("KAPPA", 0.08);
-const BOOST: number = tune("BOOST", 0.1);
+const ACOUSTIC_SCALE: number = tune("KAPPA", 0.15);
+const BOOST: number = tune("BOOST", 0.3);
 const LIKELIHOOD_SHARE: number = tune("ML", 0.1);
 const GRAMMAR_SHARE: number = tune("LMSHARE", 1);
-const BEAM: number = tune("DBEAM", 9);
+const BEAM: number = tune("DBEAM", 12);
 /** Silence and the background see many times more frames than a word's state does. */
 const COMMON_STATE_RATE: number = tune("SILRATE", 0.3);
 /** The core's 16-bit variances saturate here. */

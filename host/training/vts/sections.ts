@@ -38,9 +38,8 @@ export function vtsSections(hmm: Hmm, bands: number, speechPeak: number, steadyV
     [SETTING_NOISE_PRIOR_FRAMES]: NOISE_PRIOR_FRAMES,
     [SETTING_NOISE_MEMORY_FRAMES]: 60,
     [adapter.SETTING_SPEECH_PEAK]: speechPeak,
-    [adapter.SETTING_BACKGROUND_ROUNDS]: 0,
-    [adapter.SETTING_REHEARINGS]: 1,
-    [adapter.SETTING_REHEARING_GAIN]: 4,
+    [adapter.SETTING_REHEARINGS]: 2,
+    [adapter.SETTING_REHEARING_GAIN]: 24,
   };
   return new Map<number, ArrayBufferView>([
     [section.SECTION_INVERSE_DCT, inverseDctSection(bands)],

@@ -1,0 +1,54 @@
+import assert from "node:assert/strict";
+import { featureModel } from "../../../host/model/feature-model.js";
+import { defaultFrontEnd } from "../../../host/model/front-end-tables.js";
+import { Simulator } from "../../../host/simulator.js";
+import { resumeRecognizer } from "../../../shared/recognizer.js";
+import { ReferenceFrontEnd } from "../../../sim/reference/front-end.js";
+import { assertClose, cleanedFrames, concatenate, noiseOf, openCore, whistled } from "../../support/core.js";
+import { mean, transpose } from "../../support/equations.js";
+import { smallTakes } from "../../support/models.js";
+
+const model = featureModel("ss", defaultFrontEnd(8000));
+const noise = (seconds, gain) =>
+  Int16Array.from(noiseOf("white").subarray(0, seconds * 8000), (sample) => gain * sample);
+const meanSpectrum = (samples) =>
+  transpose(new ReferenceFrontEnd(model.frontEnd).push(samples).map(({ logMel }) => [...logMel])).map((band) =>
+    Math.log(mean(band.map(Math.exp))),
+  );
+
+describe("the noise tracker", () => {
+  it("finds the mean power of steady noise", () => {
+    assertClose(cleanedFrames(openCore(model), noise(3, 300)).at(-1).noise, meanSpectrum(noise(3, 300)), 0.3);
+  });
+
+  it("holds still through words, and calls them speech", async () => {
+    const frames = cleanedFrames(openCore(model), await whistled(["up", "down"], { gap: 1, noise: "white", snr: 20 }));
+    assertClose(mean(frames[150].noise), mean(frames[80].noise), 0.1);
+    assert.deepEqual([frames[80].speech, frames[128].speech, frames[200].speech], [false, true, false]);
+  });
+
+  it("does not take a word at the very start for noise", async () => {
+    const word = (await smallTakes())[0].audio.samples.subarray(900, 2900);
+    const frames = cleanedFrames(openCore(model), concatenate([word, noise(1, 30)]));
+    assert.ok(frames.slice(0, 8).every(({ trusted, speech }) => !trusted && speech));
+    assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(1, 30))), 0.2);
+  });
+
+  for (const [name, before, after] of [
+    ["rise", 30, 1000],
+    ["fall", 1000, 30],
+    ["rise from digital silence", 0, 1000],
+  ]) {
+    it(`follows a ${name} within three seconds`, () => {
+      const frames = cleanedFrames(openCore(model), concatenate([noise(2, before), noise(3, after)]));
+      assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(3, after))), 0.25);
+    });
+  }
+
+  it("keeps a known noise, whatever it hears", () => {
+    const known = new Simulator(model).learnNoise(noise(2, 300));
+    const recognizer = openCore(model);
+    resumeRecognizer(recognizer, false, known, known.length);
+    assertClose(cleanedFrames(recognizer, noise(3, 3000)).at(-1).noise, meanSpectrum(noise(2, 300)), 0.1);
+  });
+});

@@ -1,0 +1,206 @@
+import assert from "node:assert/strict";
+import { Arena } from "../../../shared/arena.js";
+import { CELL_PRIOR_FRAMES, refineByCodeword } from "../../../shared/methods/bfcdcn.js";
+import { countFrame, remakeCorrections } from "../../../shared/methods/bsdcn.js";
+import * as cdcn from "../../../shared/methods/cdcn.js";
+import * as warp from "../../../shared/methods/snr-warping.js";
+import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
+import { assertClose, cleanedFrames, openCore, rmsDifference, units, whistled } from "../../support/core.js";
+import { dct, inverseDct, mean, plus, range, sum, transpose } from "../../support/equations.js";
+import { smallModel } from "../../support/models.js";
+
+const rows = (table, width) =>
+  range(table.length / width).map((row) => units(table.subarray(row * width, row * width + 13)));
+const distance = ({ scales }, a, b) => sum(a.map((value, i) => Math.min(16, (((value - b[i]) * scales[i]) / 64) ** 2)));
+const nearest = (codebook, vectors, frame) => {
+  const distances = vectors.map((vector) => distance(codebook, frame, vector));
+  return distances.indexOf(Math.min(...distances));
+};
+const toQ7 = (vector) => Int16Array.from([...vector, 0], (value) => Math.round(128 * value));
+const plainCepstra = async (samples) =>
+  cleanedFrames(openCore(await smallModel("none")), samples).map(({ cepstra }) => cepstra);
+
+describe("sdcn and fcdcn", () => {
+  it("sdcn adds the vector of the frame's SNR", async () => {
+    const samples = await whistled(["up", "down"]);
+    const recognizer = openCore(await smallModel("sdcn"));
+    const [frames, plain] = [cleanedFrames(recognizer, samples), await plainCepstra(samples)];
+    const table = rows(recognizer.cleaner.calibration.corrections, 13);
+    assertClose(
+      frames.map(({ cepstra }) => cepstra),
+      plain.map((z, at) => plus(z, table[Math.min(29, frames[at].snr)])),
+      0,
+    );
+    const decibels = plain.map((z, at) => ((z[0] / Math.sqrt(23) - mean(frames[at].noise)) * 10) / Math.LN10);
+    assertClose(
+      frames.map(({ snr }) => snr),
+      decibels.map((snr) => Math.max(0, snr + 0.5)),
+      0.55,
+    );
+  });
+
+  it("fcdcn adds the vector of the codeword that it brings nearest", async () => {
+    const samples = await whistled(["up", "down"]);
+    const recognizer = openCore(await smallModel("fcdcn"));
+    const { codebook, calibration } = recognizer.cleaner;
+    const [frames, plain] = [cleanedFrames(recognizer, samples), await plainCepstra(samples)];
+    const [clean, noisy] = [rows(codebook.codewords, 16), rows(calibration.noisyCodewords, 16)];
+    for (const [at, z] of plain.entries()) {
+      const restored = clean.map((codeword, k) =>
+        plus(z, plus(codeword, noisy[32 * Math.min(29, frames[at].snr) + k], -1)),
+      );
+      const distances = restored.map((x, k) => distance(codebook, x, clean[k]));
+      // Codewords that tie to within rounding may go either way.
+      const best = restored.filter((_, k) => distances[k] < Math.min(...distances) + 0.5);
+      assert.ok(
+        best.some((x) => rmsDifference([x], [frames[at].cepstra]) === 0),
+        `frame ${at}`,
+      );
+    }
+  });
+});
+
+describe("bsdcn and bfcdcn", () => {
+  const pairingOf = (cleanCounts, heardCounts) => {
+    const arena = Object.assign(new Arena(), { memory: new Uint8Array(8192) });
+    const warping = Object.assign(new warp.SnrWarping(), {
+      heardAreas: new Int32Array(49),
+      costs: new Int32Array(8 * 49),
+      steps: arena.memory,
+    });
+    warping.cleanAreas = Int16Array.from(range(49), (edge) =>
+      Math.round((4096 * sum(cleanCounts.slice(0, edge))) / sum(cleanCounts)),
+    );
+    warp.beginWarping(
+      warping,
+      Int32Array.from(range(48), (bin) => heardCounts[bin] ?? 0),
+    );
+    while (!warp.isWarpingDone(warping)) warp.warpNextEdge(warping);
+    const pairing = new Int32Array(48);
+    warp.readWarping(warping, pairing);
+    return [...pairing.subarray(0, heardCounts.length)];
+  };
+
+  it("pairs equal areas: the same histogram, one a third as wide, and one twice as wide", () => {
+    assert.deepEqual(pairingOf([9, 2, 5, 7, 1], [90, 20, 50, 70, 10]), [0, 1, 2, 3, 4]);
+    assert.deepEqual(pairingOf([9, 9, 9, 2, 2, 2, 5, 5, 5], [90, 20, 50]), [1, 4, 7]);
+    assert.deepEqual(pairingOf([8, 2, 6], [40, 40, 10, 10, 30, 30]), [0, 0, 1, 1, 2, 2]);
+  });
+
+  it("never climbs more than 5 dB per dB", () => {
+    const pairing = pairingOf(range(40).fill(1), [50, 50]);
+    assert.deepEqual(pairing, [2, 7]);
+  });
+
+  async function taughtBsdcn(method) {
+    const { bsdcn, bfcdcn, codebook } = openCore(await smallModel(method)).cleaner;
+    const heard = range(12).map((snr) => range(13).map((i) => (i ? Math.sin(i * snr) : 50 + snr)));
+    for (const [snr, vector] of heard.entries()) for (let n = 0; n < 25; n++) countFrame(bsdcn, toQ7(vector), snr);
+    do remakeCorrections(bsdcn);
+    while (bsdcn.remaking);
+    return { bsdcn, bfcdcn, codebook, heard };
+  }
+
+  it("bsdcn corrects by the difference of the paired, smoothed means", async () => {
+    const { bsdcn, heard } = await taughtBsdcn("bsdcn");
+    const clean = rows(bsdcn.cleanMeans, 13);
+    for (let snr = 2; snr < 10; snr++) {
+      const smoothed = [0.06, 0.24, 0.4, 0.24, 0.06].reduce(
+        (total, weight, tap) => plus(total, heard[snr + tap - 2], weight),
+        range(13).fill(0),
+      );
+      const expected = plus(clean[bsdcn.pairing[snr]], smoothed, -1).map((value) => (value * 300) / (300 + 100));
+      assertClose(units(bsdcn.corrections.subarray(13 * snr, 13 * snr + 13)), expected, 0.03);
+    }
+  });
+
+  it("bfcdcn moves a frame towards its codeword's clean mean as it sees more of it", async () => {
+    const { bsdcn, bfcdcn, codebook } = await taughtBsdcn("bfcdcn");
+    const frame = units(toQ7(rows(codebook.codewords, 16)[7].map((value) => value + 0.3))).slice(0, 13);
+    const codeword = nearest(codebook, rows(codebook.codewords, 16), frame);
+    const target = rows(bfcdcn.cleanMeans, 13)[32 * (bsdcn.pairing[9] >> 3) + codeword];
+    for (let seen = 0; seen < 100; seen++) {
+      const cepstra = toQ7(frame);
+      refineByCodeword(bfcdcn, bsdcn, codebook, cepstra, 9, true);
+      assertClose(
+        units(cepstra).slice(0, 13),
+        plus(frame, plus(target, frame, -1), seen / (seen + CELL_PRIOR_FRAMES)),
+        0.02,
+      );
+    }
+  });
+});
+
+describe("cdcn", () => {
+  const expectedAt = (codeword, noise, channel) =>
+    plus(
+      plus(codeword, channel),
+      dct(inverseDct(plus(plus(noise, channel, -1), codeword, -1), 23).map((gap) => Math.log(1 + Math.exp(gap)))),
+    );
+
+  async function inRoom() {
+    const recognizer = openCore(await smallModel("cdcn"));
+    cleanedFrames(recognizer, (await whistled(["up"], { gap: 1, snr: 30 })).subarray(0, 6000));
+    const { cleaner, frontEnd } = recognizer;
+    return { cleaner, frontEnd, codewords: rows(cleaner.codebook.codewords, 16), noise: units(cleaner.cdcn.noise) };
+  }
+
+  it("restores a frame by the posteriors of the codewords as noise and channel would move them", async () => {
+    const { cleaner, frontEnd, codewords, noise } = await inRoom();
+    const channel = range(13).map((i) => 2 / (i + 1));
+    cleaner.cdcn.channel.set(toQ7(channel).subarray(0, 13));
+    cleaner.cdcn.ready = false;
+    const expected = codewords.map((codeword, k) => (k ? expectedAt(codeword, noise, channel) : noise));
+    for (const k of [0, 3, 11, 20]) {
+      const z = units(toQ7(plus(expected[k], expected[k + 1], 0.02))).slice(0, 13);
+      const scores = expected.map(
+        (vector, j) => cleaner.cdcn.logWeights[j] / 64 - distance(cleaner.codebook, z, vector) / 2,
+      );
+      const weights = scores.map((score) =>
+        score < Math.max(...scores) - cdcn.NEAR_SCORE / 64 ? 0 : Math.exp(score - Math.max(...scores)),
+      );
+      const restored = weights.reduce(
+        (x, weight, j) => plus(x, plus(expected[j], codewords[j], -1), -weight / sum(weights)),
+        z,
+      );
+      const cepstra = toQ7(z);
+      cdcn.restoreFrame(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, cepstra);
+      assertClose(
+        units(cepstra).slice(0, 13),
+        restored.map((value, i) => (i < cdcn.RESTORED_CEPSTRA ? value : z[i])),
+        0.15,
+      );
+    }
+  });
+
+  it("finds a known channel by EM in one pause", async () => {
+    const { cleaner, frontEnd, codewords, noise } = await inRoom();
+    const channel = range(13).map((i) => (i < 3 ? 1.5 - i : 0));
+    for (const n of range(480))
+      cdcn.keepFrame(cleaner.cdcn, toQ7(n % 32 ? expectedAt(codewords[n % 32], noise, channel) : noise));
+    while (cleaner.cdcn.roundsLeft > 0) {
+      cdcn.estimateInPause(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd);
+      cdcn.restoreFrame(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, toQ7(noise));
+    }
+    assertClose(units(cleaner.cdcn.channel), channel, 0.4);
+  });
+});
+
+describe("what the blind methods have learned", () => {
+  for (const method of ["bsdcn", "bfcdcn", "cdcn"]) {
+    it(`${method}: serves the first utterance after a restart, saved or kept`, async () => {
+      const room = { impulse: Float64Array.of(1, 0.9, 0.5), snr: 20 };
+      const [model, next] = [await smallModel(method), await whistled(["flat"], room)];
+      const kept = openCore(model);
+      cleanedFrames(kept, await whistled(["up", "down", "flat", "up", "down", "flat"], { ...room, gap: 0.8 }));
+      const restored = openCore(model);
+      assert.ok(resumeRecognizer(restored, false, kept.environment.slice(), kept.environmentSize));
+      restartRecognizer(kept, false);
+      const [warm, again, cold] = [kept, restored, openCore(model)].map((one) =>
+        cleanedFrames(one, next).map(({ cepstra }) => cepstra),
+      );
+      assert.deepEqual(again, warm);
+      assert.ok(Math.max(...transpose(warm).map((track, i) => Math.abs(mean(track) - mean(transpose(cold)[i])))) > 0.1);
+    });
+  }
+});

@@ -1,0 +1,172 @@
+import assert from "node:assert/strict";
+import { loadModel } from "../../../host/model/model.js";
+import { MIXING_POWER } from "../../../host/training/vts/linearisation.js";
+import {
+  clearReview,
+  reviewNoiseFrame,
+  reviewSpeechFrame,
+  updateChannel,
+  updateNoise,
+} from "../../../shared/adaptation/review.js";
+import { presentRoom } from "../../../shared/adaptation/room.js";
+import { adaptGaussian, linearise } from "../../../shared/methods/vts.js";
+import { assertClose, openCore, rmsDifference, runCore, units, whistled, wordsOf } from "../../support/core.js";
+import {
+  dct,
+  dctMatrix,
+  dot,
+  inverseDct,
+  mean,
+  plus,
+  range,
+  solve,
+  times,
+  transpose,
+} from "../../support/equations.js";
+import { smallModel, smallTakes } from "../../support/models.js";
+
+const STEPS = [128, 512, 1024];
+const stream = (table, gaussian, index) => [
+  ...table.subarray(gaussian * 40 + 13 * index, gaussian * 40 + 13 * index + 13),
+];
+
+/** The noisy mean, and the Jacobian as a full product of matrices. */
+function taylor(clean, noise, channel) {
+  const gaps = inverseDct(plus(plus(noise, clean, -1), channel, -1), 23).map((gap) => Math.exp(MIXING_POWER * gap));
+  const matrix = dctMatrix(23);
+  const jacobian = matrix.map((left) =>
+    matrix.map((right) =>
+      dot(
+        left,
+        right.map((value, band) => value / (1 + gaps[band])),
+      ),
+    ),
+  );
+  return { mean: plus(plus(clean, channel), dct(gaps.map((gap) => Math.log(1 + gap) / MIXING_POWER))), jacobian };
+}
+
+/** The bundled digit model, adapted to a noise that masks about half of its speech. */
+async function inRoom() {
+  const { decoder, frontEnd } = openCore(await loadModel());
+  const { vts, room, review } = decoder.vts;
+  const { trained, adapted, mixtures } = decoder.search.acoustics;
+  room.noiseMean.set([60, -8, 2, -1, 0.5].map((value) => 128 * value));
+  room.noiseVariance.set(room.priors.subarray(0, 39).map((variance) => 2 * variance));
+  room.channel.set([3, -2, 1].map((value) => 128 * value));
+  presentRoom(room, vts);
+  for (const gaussian of range(mixtures.count)) adaptGaussian(vts, frontEnd, trained, adapted, gaussian);
+  const linearAt = (gaussian, channel = units(vts.channel)) =>
+    taylor(units(stream(trained.means, gaussian, 0)), units(vts.noiseMean), channel);
+  return {
+    vts,
+    room,
+    review,
+    frontEnd,
+    trained,
+    adapted,
+    linearAt,
+    speech: range(mixtures.count).slice(mixtures.firstGaussians[1]),
+  };
+}
+
+describe("vts", () => {
+  it("adapts the static means as the equations do", async () => {
+    const { adapted, speech, linearAt } = await inRoom();
+    assertClose(
+      speech.map((g) => units(stream(adapted.means, g, 0))),
+      speech.map((g) => linearAt(g).mean),
+      0.08,
+    );
+  });
+
+  it("adapts the deltas and every variance by the Jacobian", async () => {
+    const { vts, trained, adapted, speech, linearAt } = await inRoom();
+    for (const index of range(3)) {
+      const noise = [...vts.noiseVariance.subarray(13 * index, 13 * index + 13)].map((variance) => 32 * variance);
+      const deviations = speech.map((gaussian) => {
+        const { jacobian } = linearAt(gaussian);
+        const clean = stream(trained.scales, gaussian, index).map((scale) => (8192 / scale) ** 2);
+        return jacobian.map((row, i) => {
+          const doubt = index === 0 ? row[i] ** 2 * 32 * vts.channelVariance[i] : 0;
+          const variance =
+            dot(
+              row.map((j) => j * j),
+              clean,
+            ) +
+            dot(
+              row.map((j, k) => (Number(k === i) - j) ** 2),
+              noise,
+            ) +
+            doubt;
+          return Math.log(Math.min(255, 8192 / Math.sqrt(variance)));
+        });
+      });
+      assert.ok(
+        rmsDifference(
+          speech.map((g) => stream(adapted.scales, g, index).map(Math.log)),
+          deviations,
+        ) < 0.025,
+      );
+      if (index === 0) continue;
+      const means = speech.map((g) =>
+        times(linearAt(g).jacobian, stream(trained.means, g, index)).map((value) => value / STEPS[index]),
+      );
+      assert.ok(
+        rmsDifference(
+          speech.map((g) => stream(adapted.means, g, index).map((value) => value / STEPS[index])),
+          means,
+        ) < 0.004,
+      );
+    }
+  });
+
+  it("steps the channel by the normal equations, and so nearly to the true one", async () => {
+    const { vts, room, review, frontEnd, trained, adapted, speech, linearAt } = await inRoom();
+    const truth = plus(
+      units(vts.channel),
+      range(13).map((i) => (i < 4 ? 1.5 - i : 0)),
+    );
+    const prior = range(13).map((i) => (review.priorWeight * 512) / room.settledVariance[i]);
+    let normal = prior.map((precision, i) => range(13).map((j) => (i === j ? precision : 0)));
+    let pull = prior.map((precision, i) => (precision * (room.settledChannel[i] - vts.channel[i])) / 128);
+    clearReview(review);
+    for (const gaussian of speech) {
+      const heard = Int16Array.from(linearAt(gaussian, truth).mean, (value) => Math.round(128 * value));
+      linearise(vts, frontEnd, trained.means, 40 * gaussian);
+      reviewSpeechFrame(review, vts, adapted, gaussian, heard);
+      const { mean: expected, jacobian } = linearAt(gaussian);
+      const weighted = jacobian.map((row) => row.map((j, k) => j * (stream(adapted.scales, gaussian, 0)[k] / 64) ** 2));
+      normal = normal.map((row, i) => plus(row, times(jacobian, weighted[i])));
+      pull = plus(pull, times(weighted, plus(units(heard), expected, -1)));
+    }
+    updateChannel(review, room, vts);
+    assertClose(units(room.channel), plus(units(vts.channel), solve(normal, pull)), 0.1);
+    assertClose(units(room.channel), truth, 0.5);
+  });
+
+  it("takes the noise's mean and variance from the pauses, leaning on the prior", async () => {
+    const { vts, room, review } = await inRoom();
+    const frames = range(40).map((n) =>
+      Int16Array.from(range(40), (i) => (vts.noiseMean[i] ?? 0) + (i < 13 ? 100 : 0) + 400 * Math.sin(n * (i + 1.3))),
+    );
+    clearReview(review);
+    for (const frame of frames) reviewNoiseFrame(review, vts, frame);
+    updateNoise(review, room, vts);
+    const tracks = transpose(frames.map((frame) => [...frame])).slice(0, 39);
+    assertClose([...room.noiseMean], tracks.slice(0, 13).map(mean), 1.5);
+    const variances = tracks.map((track, i) => {
+      const scatter = (40 * mean(track.map((value) => (value - (i < 13 ? mean(track) : 0)) ** 2))) / 32;
+      return (scatter + review.noisePriorFrames * 1.5 * room.priors[i]) / (40 + review.noisePriorFrames);
+    });
+    assertClose([...room.noiseVariance], variances, 12);
+  });
+
+  it("hears a word from a cold start: after 0.3 s of noise, from the first frame, and 30 dB quieter", async () => {
+    const model = await smallModel("vts");
+    const noisy = await whistled(["down"], { snr: 0 });
+    const trimmed = (await smallTakes())[0].audio.samples.subarray(850, -850);
+    for (const samples of [noisy, noisy.subarray(3200), trimmed, noisy.map((sample) => sample / 32)]) {
+      assert.deepEqual(wordsOf(model, runCore(openCore(model), samples)), ["down"]);
+    }
+  });
+});
