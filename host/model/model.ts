@@ -79,8 +79,10 @@ export function assembleModel({ method, frontEnd, credits }: Description, sectio
 
 /** Opens a model file, or without a path the bundled model of the ten English digits. */
 export async function loadModel(path: string = packagePath("host/models/digits.lifter")): Promise<Model> {
-  const { size } = await onFile(path, () => stat(path));
-  if (size > reader.MAX_MODEL_BYTES) {
+  const status = await onFile(path, () => stat(path));
+  // A device such as a serial port would be read for ever.
+  if (status.isCharacterDevice()) throw modelError(path, reader.MODEL_NOT_LIFTER);
+  if (status.size > reader.MAX_MODEL_BYTES) {
     throw new LifterError(
       path,
       "larger than 16 MB, the most that a model can be",

@@ -21,6 +21,9 @@ import { tune } from "./tune.js";
 const FRAME_BUDGET: number = tune("BUDGET", 172_000);
 const SMALL_MODEL: number = 280;
 
+/** A board with less room than this for its model has little RAM too, and gets a shorter history. */
+const SMALL_BOARD_BYTES: number = 30_000;
+
 export const toScores = (nats: ArrayLike<number>): Int16Array => toFixed16(nats.length, SCORE_SHIFT, (i) => nats[i]);
 
 export function acousticSections({ mixtures, dimensions, width }: Hmm): Sections {
@@ -76,12 +79,12 @@ export function networkSections({ words }: Hmm, grammar: Grammar): Sections {
 }
 
 /** Sentences need a longer memory than single commands, and a longer pause to end them. */
-export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean): Int32Array {
+export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, maxBytes: number = Infinity): Int32Array {
   const load =
     (stages & STAGE_NOVO ? NOVO_SETS : stages & (STAGE_STATE_WIENER | STAGE_PROJECTION | STAGE_SMOOTHING) ? 2 : 1) *
     hmm.mixtures.flat().length;
   return settingsSection({
-    [SETTING_HISTORY_BITS]: sentences ? 10 : 8,
+    [SETTING_HISTORY_BITS]: (sentences ? 10 : 8) - (maxBytes < SMALL_BOARD_BYTES ? (sentences ? 2 : 1) : 0),
     [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, load / SMALL_MODEL),
     [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 15,
     [SETTING_WORD_DEADLINE]: sentences ? 0 : 26,

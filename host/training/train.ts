@@ -153,7 +153,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
       ...sections,
       ...(stages & stage.STAGES_COMPOSED ? compositionSections(stages, hmm, observer, examples) : []),
       [SECTION_LISTENING, listeningSection(sentences)],
-      [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences)],
+      [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences, options.maxBytes)],
     ]),
   );
 }

@@ -11,7 +11,7 @@ import { PRIOR_NOISE, type Room, ROOM_NOISE_FRAMES } from "./room.js";
 
 /** With 23 to 26 bands, c0 moves by about this much for a decibel. */
 export const DECIBEL: Q7 = 145;
-export const LOOK_FRAMES: Int = 128;
+export const LOOK_FRAMES: Int = 100;
 export const LOOK_WORK: Int = 250 * LOOK_FRAMES;
 
 const NO_LEVEL: Q7 = 1 << 20;

@@ -266,7 +266,7 @@ function isReviewDue(adapter: VtsAdapter, search: Search, inSilence: boolean): b
   if (unsettled <= 0) return false;
   if (isUtteranceOver(search)) return adapter.wordSinceReview || adapter.repeating || search.inputEnded;
   if (adapter.repeating) return wrapSub(trellis.nextFrame, adapter.repeatAt) >= 0;
-  if (unsettled >= search.acoustics.history.capacity >> 1) return true;
+  if (unsettled >= (7 * trellis.moveRows) >> 3) return true;
   if (!adapter.wordSinceReview) return inSilence && unsettled >= FRAMES_BETWEEN_REVIEWS;
   const pause = pauseLength(trellis);
   return pause >= REVIEW_PAUSE || (inSilence && pause === 0 && unsettled >= FRAMES_BETWEEN_REVIEWS);

@@ -26,12 +26,12 @@ export class Path {
   firstAligned: Int = 0;
 }
 
-export function bindPath(path: Path, arena: Arena, historyFrames: Int): void {
+export function bindPath(path: Path, arena: Arena, alignedFrames: Int): void {
   path.words = takeInt16(arena, MAX_WORDS);
   path.starts = takeInt32(arena, MAX_WORDS);
   path.ends = takeInt32(arena, MAX_WORDS);
-  path.nodes = takeInt16(arena, historyFrames);
-  path.mask = historyFrames - 1;
+  path.nodes = takeInt16(arena, alignedFrames);
+  path.mask = alignedFrames - 1;
 }
 
 function laneOfToken(trellis: Trellis, token: Int): Int {

@@ -1,7 +1,7 @@
 // The search and how far it has got, which is all that an adapter needs of the decoder.
 import type { Arena } from "../arena.js";
 import type { Int } from "../arithmetic/formats.js";
-import { minimum } from "../arithmetic/integers.js";
+import { maximum, minimum } from "../arithmetic/integers.js";
 import { wrapSub } from "../arithmetic/primitives.js";
 import { DELTA_REACH, restartHistory } from "../features/history.js";
 import type { FrontEnd } from "../frontend/front-end.js";
@@ -21,8 +21,7 @@ export const SETTING_WORD_DEADLINE: Int = 3;
 
 /** How much is heard again before the first word, in case its start was missed. */
 const REWIND_MARGIN: Int = 20;
-/** History kept clear for the frames that arrive while the search catches up. */
-const CATCH_UP_FRAMES: Int = 48;
+const FEWEST_ALIGNED_FRAMES: Int = 128;
 
 export class Search {
   /** The pause that ends an utterance while listening. */
@@ -40,14 +39,15 @@ export class Search {
 }
 
 export function bindSearch(search: Search, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
-  const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 8, 11);
+  const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 7, 11);
+  const alignedFrames = maximum(FEWEST_ALIGNED_FRAMES, historyFrames >> 1);
   search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
   search.wordDeadline = readSetting(model, SECTION_SCHEDULE, SETTING_WORD_DEADLINE, 0, 100);
   bindAcoustics(search.acoustics, model, arena, frontEnd, stages, historyFrames);
   bindNetwork(search.trellis.network, model, search.acoustics.mixtures.states);
-  bindTrellis(search.trellis, arena, search.acoustics.sets, historyFrames);
+  bindTrellis(search.trellis, arena, search.acoustics.sets, alignedFrames);
   bindViterbi(search.viterbi, arena, search.trellis, search.acoustics);
-  bindPath(search.path, arena, historyFrames);
+  bindPath(search.path, arena, alignedFrames);
 }
 
 export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
@@ -110,7 +110,8 @@ export function rewind(search: Search, onset: Int): boolean {
   const trellis = search.trellis;
   const path = search.path;
   const start = path.count > 0 && wrapSub(path.starts[0], onset) < 0 ? path.starts[0] : onset;
-  const reach = search.acoustics.history.capacity - CATCH_UP_FRAMES;
+  // Some history is kept clear for the frames that arrive while the search catches up.
+  const reach = (13 * search.acoustics.history.capacity) >> 4;
   const next = search.acoustics.history.next;
   const wholeInReach = wrapSub(next, trellis.firstFrame) <= reach && wrapSub(next, trellis.firstFrame) >= 0;
   let frame = wrapSub(start, REWIND_MARGIN);

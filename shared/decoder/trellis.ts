@@ -39,7 +39,7 @@ export class Trellis {
   bestScore: Score = 0;
 }
 
-export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, historyFrames: Int): void {
+export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, alignedFrames: Int): void {
   trellis.positions = maximum(1, trellis.wordCount);
   trellis.lanes = sets * trellis.positions;
   const tokens = trellis.lanes * trellis.network.nodes;
@@ -48,9 +48,9 @@ export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, historyFr
   trellis.tokenLinks = takeInt16(arena, tokens);
   trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.network.words);
   trellis.allowed = takeBytes(arena, trellis.network.words);
-  trellis.moveRows = historyFrames;
+  trellis.moveRows = alignedFrames;
   trellis.moveRowBytes = (tokens + 7) >> 3;
-  trellis.moves = takeBytes(arena, historyFrames * trellis.moveRowBytes);
+  trellis.moves = takeBytes(arena, alignedFrames * trellis.moveRowBytes);
 }
 
 export function reclaimLinks(trellis: Trellis): void {

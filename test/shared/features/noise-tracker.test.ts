@@ -6,7 +6,6 @@ import { resumeRecognizer } from "../../../shared/recognizer.js";
 import { ReferenceFrontEnd } from "../../../sim/reference/front-end.js";
 import { assertClose, cleanedFrames, concatenate, noiseOf, openCore, whistled } from "../../support/core.js";
 import { mean, transpose } from "../../support/equations.js";
-import { smallTakes } from "../../support/models.js";
 
 const model = featureModel("ss", defaultFrontEnd(8000));
 const noise = (seconds, gain) =>
@@ -27,8 +26,8 @@ describe("the noise tracker", () => {
     assert.deepEqual([frames[80].speech, frames[128].speech, frames[200].speech], [false, true, false]);
   });
 
-  it("does not take a word at the very start for noise", async () => {
-    const word = (await smallTakes())[0].audio.samples.subarray(900, 2900);
+  it("does not take a word at the very start for noise", () => {
+    const word = Int16Array.from(noise(0.25, 1000), (sample, i) => sample * 10 ** (-Math.abs(i - 1000) / 800));
     const frames = cleanedFrames(openCore(model), concatenate([word, noise(1, 30)]));
     assert.ok(frames.slice(0, 8).every(({ trusted, speech }) => !trusted && speech));
     assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(1, 30))), 0.2);

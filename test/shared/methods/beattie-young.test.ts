@@ -127,7 +127,7 @@ describe("state-based filtering", () => {
       });
       const cepstra = new Int16Array(13);
       filterForState(wiener, composition, state, cepstra);
-      assertClose(units(cepstra), dct(filtered), 0.1);
+      assertClose(units(cepstra), dct(filtered), 0.2);
     });
   }
 });

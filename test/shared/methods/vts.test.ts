@@ -156,7 +156,10 @@ describe("vts", () => {
     assertClose([...room.noiseMean], tracks.slice(0, 13).map(mean), 1.5);
     const variances = tracks.map((track, i) => {
       const scatter = (40 * mean(track.map((value) => (value - (i < 13 ? mean(track) : 0)) ** 2))) / 32;
-      return (scatter + review.noisePriorFrames * 1.5 * room.priors[i]) / (40 + review.noisePriorFrames);
+      return Math.max(
+        room.priors[i],
+        (scatter + review.noisePriorFrames * 1.5 * room.priors[i]) / (40 + review.noisePriorFrames),
+      );
     });
     assertClose([...room.noiseVariance], variances, 12);
   });
