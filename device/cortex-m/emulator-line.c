@@ -4,7 +4,7 @@
 #include "board.h"
 
 #define SYSTICK_CONTROL (*(volatile uint32_t *)0xe000e010)
-enum { SEMIHOSTING_WRITE_BYTE = 3, SEMIHOSTING_READ_BYTE = 7 };
+enum { SEMIHOSTING_WRITE_BYTE = 3, SEMIHOSTING_WRITE_TO_ZERO = 4, SEMIHOSTING_READ_BYTE = 7 };
 
 int32_t __real_board_start(void);
 int32_t __real_board_serial_read(void);
@@ -12,9 +12,9 @@ void __real_board_serial_write(const uint8_t *bytes, int32_t count);
 
 static int32_t microphone_rate;
 
-static void write_console(const uint8_t *byte) {
-  register int32_t r0 __asm__("r0") = SEMIHOSTING_WRITE_BYTE;
-  register const uint8_t *r1 __asm__("r1") = byte;
+static void write_console(int32_t operation, const uint8_t *bytes) {
+  register int32_t r0 __asm__("r0") = operation;
+  register const uint8_t *r1 __asm__("r1") = bytes;
   __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
 }
 
@@ -42,6 +42,9 @@ void __wrap_board_serial_write(const uint8_t *bytes, int32_t count) {
   if (microphone_rate > 0) {
     __real_board_serial_write(bytes, count);
   } else {
-    for (int32_t i = 0; i < count; i++) write_console(bytes + i);
+    // Only frames are written here, and a frame is a zero, bytes that are not zero, and a zero.
+    write_console(SEMIHOSTING_WRITE_BYTE, bytes);
+    write_console(SEMIHOSTING_WRITE_TO_ZERO, bytes + 1);
+    write_console(SEMIHOSTING_WRITE_BYTE, bytes + count - 1);
   }
 }
