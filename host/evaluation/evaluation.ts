@@ -24,7 +24,10 @@ export interface EvaluationSettings {
   keepState: boolean;
 }
 
-/** Log mel power, frame after frame, a byte per band in steps of SPECTROGRAM_STEP_DB, as base 64. */
+/**
+ * Log mel power, frame after frame, a byte per band in steps of SPECTROGRAM_STEP_DB, as base 64. The peak is 255,
+ * since some methods remove the level.
+ */
 export interface Spectrogram {
   title: string;
   framePeriod: number;

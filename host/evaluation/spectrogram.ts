@@ -22,10 +22,11 @@ export function spectrogramOf(title: string, model: Model, samples: Int16Array, 
     levels.push(...compensatedBands(cepstra, logMel).map((level) => level * STEPS_PER_NEPER));
   };
   new Simulator(model, { onFrame }).recognize(samples, state);
+  const peak = levels.reduce((a, b) => Math.max(a, b), -Infinity);
   return {
     title,
     framePeriod: model.frontEnd.hop / model.frontEnd.rate,
     centres: filterCorners(model.frontEnd).slice(1, -1).map(Math.round),
-    levels: Buffer.from(Uint8ClampedArray.from(levels)).toString("base64"),
+    levels: Buffer.from(Uint8ClampedArray.from(levels, (level) => 255 + level - peak)).toString("base64"),
   };
 }

@@ -23,11 +23,9 @@ export function chosenSpectrograms({ example }: Evaluation): Spectrogram[] {
   return drawn.filter(({ levels }) => levels !== "");
 }
 
-/** Each picture gets the same span of decibels down from its own peak, since some methods remove the level. */
 export function pictureOf({ centres, levels }: Spectrogram): PageData["pictures"][number] {
   const steps = Buffer.from(levels, "base64");
-  const peak = steps.reduce((a, b) => Math.max(a, b));
-  const scaled = Uint8ClampedArray.from(steps, (step) => 255 * (1 - ((peak - step) * SPECTROGRAM_STEP_DB) / RANGE_DB));
+  const scaled = Uint8ClampedArray.from(steps, (step) => 255 * (1 - ((255 - step) * SPECTROGRAM_STEP_DB) / RANGE_DB));
   return { bands: centres.length, levels: Buffer.from(scaled).toString("base64") };
 }
 
