@@ -24,7 +24,7 @@ async function run(input: string | undefined, flags: Flags): Promise<void> {
   }
   const { demonstrate } = await import("../../demo/demo.js");
   const { demoTable } = await import("../../demo/table.js");
-  const demo = await demonstrate({ ...flags, ...audioOptionsOf(flags), input, snrs: flags.snr ?? [15, 10, 5] });
+  const demo = await demonstrate({ ...flags, ...audioOptionsOf(flags), input, snrs: flags.snr ?? [10, 5, 0] });
   await print(`Spoken digits in ${flags.noise} noise, as the fixed-point core hears them. Fewer dB is noisier.\n\n`);
   await print(demoTable(demo) + (input === undefined ? NEXT_STEPS : ""));
 }
@@ -36,7 +36,7 @@ export function register(program: Command): void {
     .argument("[input]", "your own recording of English digits (default: synthetic clips)")
     .option("--said <words>", "what is said in it, so that errors can be marked")
     .option("--noise <noise>", "an audio file, or white, pink or engine", "pink")
-    .option("--snr <list>", "comma-separated, in dB (default: 15,10,5)", listOf(numberIn(-60, 120)))
+    .option("--snr <list>", "comma-separated, in dB (default: 10,5,0)", listOf(numberIn(-60, 120)))
     .option("-o, --output <folder>", "save the noisy audio there");
   addAudioOptions(command).action(run);
 }
