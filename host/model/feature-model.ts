@@ -3,11 +3,11 @@ import { LifterError } from "../../device/errors.js";
 import { CEPSTRUM_SHIFT, LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../../shared/frontend/layout.js";
 import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/methods/blind-equalisation.js";
+import { SETTING_LOG_NOISE_FACTOR } from "../../shared/methods/jrasta.js";
 import { CALIBRATED_BINS } from "../../shared/methods/sdcn.js";
 import * as ss from "../../shared/methods/spectral-subtraction.js";
 import * as section from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
-import { tune } from "../training/tune.js";
 import { type Sections, settingsSection, toFixed16 } from "./container.js";
 import {
   dctBasis,
@@ -23,6 +23,8 @@ const LOG_POWER_UNIT: number = 2 ** LOG_POWER_SHIFT;
 /** Kermorvant's forgetting factor of 0.99. */
 const NOISE_MEMORY_FRAMES: number = 100;
 
+/** C in J = 1 / (C N). The usual 3 leaves noisy speech with far less range than the clean speech that was trained on. */
+const RASTA_NOISE_FACTOR: number = 0.5;
 const VOCODER_CHANNELS: number = 19;
 
 /** The usual front end, or for the filterbank methods that of their paper. */
@@ -63,10 +65,7 @@ export function untrainedSections(stages: number, frontEnd: FrontEndSettings): S
   const sections = frontEndSections(frontEnd).set(section.SECTION_METHOD, methodSection(stages));
   if (stages & stage.STAGE_SS) {
     // Beattie and Young only remove the noise's mean.
-    const [overSubtraction, floor, smoothing] =
-      stages & stage.STAGE_FILTERBANK
-        ? [1, tune("FBETA", 0.1), 0]
-        : [tune("ALPHA", 2), tune("BETA", 0.05), tune("GAMMA", 0.5)];
+    const [overSubtraction, floor, smoothing] = stages & stage.STAGE_FILTERBANK ? [1, 0.1, 0] : [1.3, 0.05, 0.5];
     const settings = {
       [ss.SETTING_OVER_SUBTRACTION]: Math.log(overSubtraction) * LOG_POWER_UNIT,
       [ss.SETTING_SPECTRAL_FLOOR]: Math.log(floor) * LOG_POWER_UNIT,
@@ -74,7 +73,13 @@ export function untrainedSections(stages: number, frontEnd: FrontEndSettings): S
     };
     sections.set(section.SECTION_SUBTRACTION, settingsSection(settings));
   }
-  if (stages & stage.STAGE_JRASTA) sections.set(section.SECTION_LOUDNESS, loudnessSection(frontEnd));
+  if (stages & stage.STAGE_JRASTA) {
+    sections.set(section.SECTION_LOUDNESS, loudnessSection(frontEnd));
+    sections.set(
+      section.SECTION_RASTA,
+      settingsSection({ [SETTING_LOG_NOISE_FACTOR]: Math.log(RASTA_NOISE_FACTOR) * LOG_POWER_UNIT }),
+    );
+  }
   if (stages & stage.STAGE_SDCN)
     sections.set(section.SECTION_SNR_CORRECTIONS, new Int16Array(CALIBRATED_BINS * CEPSTRA));
   if (stages & (stage.STAGE_CMS | stage.STAGE_BE)) {

@@ -13,11 +13,10 @@ import {
 } from "./hmm.js";
 import { Moments, pooledVariance } from "./moments.js";
 import { Scorer } from "./scorer.js";
-import { tune } from "./tune.js";
 
 const BEAM: number = 100;
 /** The pooled variance counts for this many frames in each Gaussian's own, which is what lets five takes suffice. */
-export const VARIANCE_PRIOR_FRAMES: number = tune("VPRIOR", 40);
+export const VARIANCE_PRIOR_FRAMES: number = 40;
 const LEAST_FRAMES_PER_GAUSSIAN: number = 2;
 const MOST_GAUSSIANS_PER_STATE: number = 32;
 
@@ -95,7 +94,7 @@ export function reestimate(hmm: Hmm, examples: Example[], grandVariance: boolean
 
 /** Splits the heaviest Gaussians of a mixture until it has `size`. */
 export function splitMixture(mixture: Gaussian[], size: number): void {
-  while (mixture.length < Math.min(size, MOST_GAUSSIANS_PER_STATE)) {
+  while (mixture.length < size) {
     const heaviest = mixture.reduce((a, b) => (b.weight > a.weight ? b : a));
     heaviest.weight /= 2;
     const twin = copyGaussian(heaviest);

@@ -8,7 +8,6 @@ import * as stage from "../../shared/model/stages.js";
 import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
 import { featureModel, inverseDctSection } from "../model/feature-model.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
-import { tune } from "./tune.js";
 import { alignExample } from "./baum-welch.js";
 import { Observer, type Recording } from "./examples.js";
 import { clampTo, type Example, type Hmm } from "./hmm.js";
@@ -18,7 +17,7 @@ import { bell, fromDb, seededRandom } from "./sounds.js";
 import { frameLevels, loudFrames } from "./topology.js";
 
 const UNIT: number = 2 ** LOG_POWER_SHIFT;
-const LEVEL_DOUBT_DB: number = tune("JITTER", 2.5);
+const LEVEL_DOUBT_DB: number = 2.5;
 const GREATEST_CORRELATION: number = 16;
 
 /** The log of the mean power of an example's speech. */

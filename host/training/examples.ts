@@ -1,15 +1,11 @@
 // Runs takes through the fixed-point core, so that training sees the very bits that a board will.
 import { History, OBSERVATION_WIDTH, observeFilterbank, observeWithDeltas } from "../../shared/features/history.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
-import { STAGE_FILTERBANK, STAGE_JRASTA } from "../../shared/model/stages.js";
-import { activePower } from "../../sim/mixing.js";
-import { toFixed16 } from "../model/container.js";
+import { STAGE_FILTERBANK } from "../../shared/model/stages.js";
 import type { Model } from "../model/model.js";
 import { Simulator } from "../simulator.js";
 import type { Example } from "./hmm.js";
 import { withSilence } from "./padding.js";
-import { between, colouredNoise, fromDb, seededRandom } from "./sounds.js";
-import { tune } from "./tune.js";
 
 /** Audio at the model's rate, and the indexes of its words. */
 export interface Recording {
@@ -38,8 +34,8 @@ export class Observer {
     this.simulator = new Simulator(model, { onFrame });
   }
 
-  /** The recording is heard from a cold start, or from `environment`. */
-  observe({ words, samples }: Recording, environment?: Int32Array): Example {
+  /** The recording is heard from a cold start. */
+  observe({ words, samples }: Recording): Example {
     const { history, width } = this;
     const { hop, filters } = this.model.frontEnd;
     const most = Math.ceil(samples.length / hop);
@@ -48,7 +44,7 @@ export class Observer {
       0,
       new Int16Array(most * filters),
     ];
-    this.simulator.recognize(samples, environment);
+    this.simulator.recognize(samples);
     const frames = history.next;
     const observations = new Int16Array(frames * width);
     const observation = new Int16Array(width);
@@ -60,26 +56,7 @@ export class Observer {
   }
 }
 
-/**
- * J-RASTA's features depend on J, and so on the noise. Its models must have seen clean speech under many values of J,
- * so it is told of a noise that is not there.
- */
-function imaginedNoises(model: Model): (samples: Int16Array) => Int32Array | undefined {
-  const simulator = new Simulator(model);
-  const random = seededRandom(6);
-  const { rate } = model.frontEnd;
-  return (samples) => {
-    if (random() > tune("JSHARE", 0.7)) return undefined;
-    const noise = colouredNoise(0.3 * rate, rate, random);
-    const gain = Math.sqrt(activePower(samples, rate)) * fromDb(-between(random, 0, 30));
-    return simulator.learnNoise(toFixed16(noise.length, 0, (i) => gain * noise[i]));
-  };
-}
-
 /** The examples that a model is trained on. The first of them are the recordings, in order. */
 export function makeExamples(observer: Observer, recordings: Recording[]): Example[] {
-  const imagine = observer.model.stages & STAGE_JRASTA ? imaginedNoises(observer.model) : undefined;
-  return Array.from(withSilence(recordings, observer.model.frontEnd.rate), (recording) =>
-    observer.observe(recording, imagine?.(recording.samples)),
-  );
+  return Array.from(withSilence(recordings, observer.model.frontEnd.rate), (recording) => observer.observe(recording));
 }

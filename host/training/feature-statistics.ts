@@ -22,8 +22,6 @@ import { loudFrames } from "./topology.js";
 
 const STAGES_WITH_CODEBOOK: number = stage.STAGE_SDCN | stage.STAGE_FCDCN | stage.STAGE_BFCDCN | stage.STAGE_CDCN;
 const STAGES_PAIRING_SNRS: number = stage.STAGE_BSDCN | stage.STAGE_BFCDCN;
-/** These restore the features of clean speech, so the word models are trained without them. */
-export const STAGES_RESTORING: number = STAGES_WITH_CODEBOOK | STAGES_PAIRING_SNRS;
 
 function speechMeanSections(stages: number, frontEnd: FrontEndSettings, recordings: Recording[]): Sections {
   const observer = new Observer(
@@ -106,7 +104,7 @@ export function learnFeatureSections(stages: number, frontEnd: FrontEndSettings,
   return new Map([
     ...untrainedSections(stages, frontEnd),
     ...(stages & (stage.STAGE_CMS | stage.STAGE_BE) ? speechMeanSections(stages, frontEnd, recordings) : []),
-    ...(stages & STAGES_RESTORING ? restoringSections(stages, frontEnd, recordings) : []),
+    ...(stages & stage.STAGES_RESTORING ? restoringSections(stages, frontEnd, recordings) : []),
   ]);
 }
 

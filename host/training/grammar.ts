@@ -1,5 +1,4 @@
 // How likely each word is, from the transcripts, as scores on the decoder's scale.
-import { tune } from "./tune.js";
 
 export interface Grammar {
   /** Whether what follows depends on the word before. Otherwise every row after the first is the same. */
@@ -9,10 +8,10 @@ export interface Grammar {
 }
 
 /** Frames overlap and are scored as if they did not, so the acoustics are overconfident by about this factor. */
-const GRAMMAR_WEIGHT: number = tune("LMW", 12);
-const WORD_PENALTY: number = tune("PENALTY", 5);
+const GRAMMAR_WEIGHT: number = 12;
+const WORD_PENALTY: number = 5;
 /** When no transcript has two words, a second word must be that much better to be heard. */
-const UNSEEN_SEQUENCE_PENALTY: number = tune("SECOND", 30);
+const UNSEEN_SEQUENCE_PENALTY: number = 30;
 /** A bigram needs data, and room. */
 const [LEAST_PAIRS, MOST_BIGRAM_WORDS]: number[] = [200, 300];
 

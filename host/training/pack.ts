@@ -15,10 +15,9 @@ import { STAGE_NOVO, STAGE_PROJECTION, STAGE_SMOOTHING, STAGE_STATE_WIENER } fro
 import { type Sections, settingsSection, toFixed16 } from "../model/container.js";
 import type { Grammar } from "./grammar.js";
 import { clampTo, firstGaussians, type Hmm } from "./hmm.js";
-import { tune } from "./tune.js";
 
 /** The work allowed in a frame for a model of up to SMALL_MODEL Gaussians. A larger one gets more in proportion. */
-const FRAME_BUDGET: number = tune("BUDGET", 172_000);
+const FRAME_BUDGET: number = 172_000;
 const SMALL_MODEL: number = 280;
 
 /** A board with less room than this for its model has little RAM too, and gets a shorter history. */
@@ -66,7 +65,7 @@ export function networkSections({ words }: Hmm, grammar: Grammar): Sections {
     [SETTING_NODES]: nodeStates.length,
     [SETTING_BIGRAM]: Number(grammar.bigram),
     // The beam must let in the least likely word.
-    [SETTING_BEAM]: (tune("BEAM", 70) - rows.reduce((a, b) => Math.min(a, b))) * 2 ** SCORE_SHIFT,
+    [SETTING_BEAM]: (70 - rows.reduce((a, b) => Math.min(a, b))) * 2 ** SCORE_SHIFT,
   };
   return new Map<number, ArrayBufferView>([
     [section.SECTION_NETWORK, settingsSection(settings)],
@@ -97,7 +96,7 @@ export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, ma
  */
 export function listeningSection(sentences: boolean): Int32Array {
   return settingsSection({
-    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 27),
+    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 30),
     [judge.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
     [judge.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
     [judge.SETTING_HURRY_WEIGHT]: 256 * (sentences ? 15 : 36),

@@ -3,7 +3,7 @@ import { activePower, mixSpeech } from "../../sim/mixing.js";
 import type { Recording } from "./examples.js";
 import { between, colouredNoise, seededRandom } from "./sounds.js";
 
-const PAD_SECONDS: number = 0.2;
+const PAD_SECONDS: number = 0.25;
 const [LOWEST_SNR, HIGHEST_SNR]: number[] = [30, 50];
 const NOISES: number = 16;
 /** Few takes are each used in several forms, up to about this many examples in all. */

@@ -6,11 +6,10 @@ import { MAX_MODEL_BYTES } from "../../shared/model/reader.js";
 import * as stage from "../../shared/model/stages.js";
 import type { Observer } from "./examples.js";
 import { FEWEST_STATES } from "./topology.js";
-import { tune } from "./tune.js";
 import type { Recipe } from "./word-models.js";
 
 /** Ten words then fit in 48 KB of RAM when vts keeps an adapted copy. */
-const GAUSSIANS_PER_WORD: number = tune("GPW", 21);
+const GAUSSIANS_PER_WORD: number = 21;
 /** Bounds on what the sections' directory, the settings and a method's own tables take. */
 const [DIRECTORY_BYTES, VTS_TABLE_BYTES]: number[] = [400, 1450];
 const STATE_BYTES: number = 8;

@@ -1,5 +1,4 @@
 // Synthetic noises and rooms for training. Everything follows from a seeded generator.
-import { tune } from "./tune.js";
 import { mixSeeds } from "../../sim/mixing.js";
 
 /** Uniform on [0, 1). */
@@ -55,7 +54,7 @@ function resonate(samples: Float64Array, centre: number, quality: number, gainDb
 export function colouredNoise(length: number, rate: number, random: Random): Float64Array {
   const settling = rate / 20;
   const noise = new Float64Array(length + settling);
-  const pole = Math.exp((-2 * Math.PI * tune("POLE", 150) * 60 ** random()) / rate);
+  const pole = Math.exp((-2 * Math.PI * 150 * 60 ** random()) / rate);
   const hiss = fromDb(between(random, -20, 0));
   for (let i = 0, low = 0; i < noise.length; i++) {
     const white = random() - 0.5;

@@ -4,7 +4,6 @@ import { alignExample, VARIANCE_PRIOR_FRAMES } from "./baum-welch.js";
 import { clampTo, type Example, FIRST_WORD_STATE, type Hmm, type WordModel } from "./hmm.js";
 import { Moments, pooledVariance } from "./moments.js";
 import { Scorer } from "./scorer.js";
-import { tune } from "./tune.js";
 
 /** One word in one example: its frames, in order. */
 export interface Segment {
@@ -12,7 +11,7 @@ export interface Segment {
   frames: number[];
 }
 
-const FRAMES_PER_STATE: number = tune("FPS", 4.2);
+const FRAMES_PER_STATE: number = 4.7;
 export const FEWEST_STATES: number = 3;
 const MOST_STATES: number = 24;
 const NATS_PER_DB: number = Math.LN10 / 10;

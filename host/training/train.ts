@@ -11,7 +11,7 @@ import { DEFAULT_METHOD, findMethod } from "../model/methods.js";
 import { assembleModel, type Model } from "../model/model.js";
 import { atOneLevel, compositionSections } from "./composition-statistics.js";
 import { makeExamples, Observer, type Recording } from "./examples.js";
-import { learnFeatureSections, STAGES_RESTORING } from "./feature-statistics.js";
+import { learnFeatureSections } from "./feature-statistics.js";
 import { grammarBytes, learnGrammar } from "./grammar.js";
 import { acousticSections, listeningSection, networkSections, scheduleSection } from "./pack.js";
 import { copiesFor } from "./padding.js";
@@ -51,7 +51,7 @@ export interface TrainOptions {
 
 const LOCAL_NOISE_FRAMES: number = 20;
 /** The stages that make what the word models are trained on. */
-const STAGES_OBSERVED: number = (2 * stage.STAGE_FILTERBANK - 1) & ~STAGES_RESTORING;
+const STAGES_OBSERVED: number = (2 * stage.STAGE_FILTERBANK - 1) & ~stage.STAGES_RESTORING;
 
 function checkOptions(name: string, stages: number, options: TrainOptions): void {
   for (const [option, value, least, most] of [

@@ -3,7 +3,6 @@ import { BACKGROUND_STATE, SILENCE_STATE } from "../../shared/decoder/gaussians.
 import { reestimate, shareGaussians, splitMixture } from "./baum-welch.js";
 import { type Example, FIRST_WORD_STATE, type Hmm } from "./hmm.js";
 import { alignSegments, flatStart, guessSegments, type Shape } from "./topology.js";
-import { tune } from "./tune.js";
 
 export interface Recipe extends Shape {
   /** For all words together. */
@@ -19,7 +18,7 @@ export interface Recipe extends Shape {
   normalise?: (hmm: Hmm) => void;
 }
 
-const FRAMES_PER_GAUSSIAN: number = tune("FPG", 90);
+const FRAMES_PER_GAUSSIAN: number = 90;
 const SPLIT_ROUNDS: number = 4;
 const PASSES_PER_ROUND: number = 3;
 

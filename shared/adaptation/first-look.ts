@@ -18,8 +18,10 @@ const NO_LEVEL: Q7 = 1 << 20;
 export const QUIET_RANGE: Q7 = 5 * DECIBEL;
 const SPEECH_RISE: Q7 = 4 * DECIBEL;
 /** Fewer quiet frames than this are the edges of a word, and the noise lies below them. */
-export const FEWEST_NOISE_FRAMES: Int = 12;
+export const FEWEST_NOISE_FRAMES: Int = 20;
 export const BELOW_WORD_EDGES: Q7 = 6 * DECIBEL;
+const NOISE_RISE: Q7 = 2 * DECIBEL;
+export const NOISE_FALL: Q7 = 8 * DECIBEL;
 const FLOOR_BLOCK_FRAMES: Int = 96;
 
 export class Levels {
@@ -31,9 +33,10 @@ export class Levels {
   floor: Q7 = 0;
   lastFloor: Q7 = 0;
   blockFrames: Int = 0;
-  /** Set when a block ends: the lowest level in the last two. */
-  lastingFloor: Q7 = 0;
-  hasLastingFloor: boolean = false;
+  /** The frames of this block that lay well below the believed noise. */
+  lowFrames: Int = 0;
+  /** Set when a block ends, if the noise has not been where it is believed to be. */
+  noiseJumped: boolean = false;
 }
 
 export function forgetPeak(levels: Levels): void {
@@ -47,10 +50,11 @@ export function restartLevels(levels: Levels): void {
   levels.floor = NO_LEVEL;
   levels.lastFloor = NO_LEVEL;
   levels.blockFrames = 0;
-  levels.hasLastingFloor = false;
+  levels.lowFrames = 0;
+  levels.noiseJumped = false;
 }
 
-export function watchLevel(levels: Levels, level: Q7): void {
+export function watchLevel(levels: Levels, level: Q7, noiseLevel: Q7): void {
   levels.smoothed = levels.frames === 0 ? level : (levels.smoothed + level) >> 1;
   levels.frames = minimum(levels.frames + 1, LOOK_FRAMES);
   levels.framesSincePeak++;
@@ -60,10 +64,13 @@ export function watchLevel(levels: Levels, level: Q7): void {
     levels.framesSincePeak = 0;
   }
   levels.floor = minimum(levels.floor, levels.smoothed);
+  if (level < noiseLevel - NOISE_FALL) levels.lowFrames++;
   levels.blockFrames++;
   if (levels.blockFrames < FLOOR_BLOCK_FRAMES) return;
-  levels.lastingFloor = minimum(levels.floor, levels.lastFloor);
-  levels.hasLastingFloor = levels.lastFloor !== NO_LEVEL;
+  // A rise must have left no gap for two blocks, as speech would. A fall must be more than a dropout.
+  const risen = levels.lastFloor !== NO_LEVEL && minimum(levels.floor, levels.lastFloor) > noiseLevel + NOISE_RISE;
+  levels.noiseJumped = risen || 2 * levels.lowFrames > FLOOR_BLOCK_FRAMES;
+  levels.lowFrames = 0;
   levels.lastFloor = levels.floor;
   levels.floor = NO_LEVEL;
   levels.blockFrames = 0;
@@ -71,14 +78,6 @@ export function watchLevel(levels: Levels, level: Q7): void {
 
 export function isPeakLikeSpeech(levels: Levels): boolean {
   return levels.peak > minimum(levels.floor, levels.lastFloor) + SPEECH_RISE;
-}
-
-/** Whether the level has stayed away from the believed noise for about two seconds. It answers once per block. */
-export function hasNoiseJumped(levels: Levels, room: Room): boolean {
-  const rise = levels.lastingFloor - room.noiseMean[0];
-  const jumped = levels.hasLastingFloor && (rise > 2 * DECIBEL || rise < -15 * DECIBEL);
-  levels.hasLastingFloor = false;
-  return jumped;
 }
 
 function levelAround(history: History, frame: Int): Q7 {

@@ -14,6 +14,7 @@ import { CEPSTRA, CEPSTRA_STRIDE } from "../frontend/layout.js";
 import { STREAMS, VARIANCE_SHIFT, type Vts } from "../methods/vts.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_VTS } from "../model/sections.js";
+import { NOISE_FALL } from "./first-look.js";
 import { PRIOR_NOISE, type Room, ROOM_NOISE_FRAMES } from "./room.js";
 
 export const SETTING_CHANNEL_PRIOR_WEIGHT: Int = 1;
@@ -24,6 +25,9 @@ export const NOISE_FRAME_WORK: Int = 700;
 export const SPEECH_FRAME_WORK: Int = 4100;
 export const SOLVE_WORK: Int = 32000;
 
+const FEWEST_PAUSE_FRAMES: Int = 8;
+/** One frame counts for at most this many times the believed variance, so that a click does not become the noise. */
+const GREATEST_SQUARE: Int = 25;
 const SOLVER_ROUNDS: Int = 8;
 /** Bounds that keep the sums within 32 bits. */
 const MOST_FRAMES: Int = 400;
@@ -74,13 +78,17 @@ export function clearReview(review: Review): void {
 }
 
 export function reviewNoiseFrame(review: Review, vts: Vts, observation: Int16Array): void {
-  if (review.noiseFrames === MOST_FRAMES) return;
+  // A dropout is not noise. Should the level stay down, the first look is taken again.
+  if (review.noiseFrames === MOST_FRAMES || observation[0] < vts.noiseMean[0] - 2 * NOISE_FALL) return;
   review.noiseFrames++;
   for (let i = 0; i < STREAMS * CEPSTRA; i++) {
     const mean = i < CEPSTRA ? vts.noiseMean[i] : 0;
     const deviation = clamp(observation[i] - mean, 0 - GREATEST_DEVIATION, GREATEST_DEVIATION);
     if (i < CEPSTRA) review.noiseSums[i] += deviation;
-    review.noiseSquares[i] += (deviation * deviation) >> VARIANCE_SHIFT;
+    review.noiseSquares[i] += minimum(
+      (deviation * deviation) >> VARIANCE_SHIFT,
+      GREATEST_SQUARE * vts.noiseVariance[i],
+    );
   }
 }
 
@@ -115,7 +123,7 @@ export function reviewSpeechFrame(
 /** Blends the pauses into the room's noise. Variances from few frames come out too small, so they lean on a prior. */
 export function updateNoise(review: Review, room: Room, vts: Vts): void {
   const frames = review.noiseFrames;
-  if (frames < 3) return;
+  if (frames < FEWEST_PAUSE_FRAMES) return;
   const old = clamp(room.status[ROOM_NOISE_FRAMES], 0, review.noiseMemory);
   for (let i = 0; i < STREAMS * CEPSTRA; i++) {
     let scatter = review.noiseSquares[i];

@@ -30,7 +30,6 @@ import { SECTION_VTS } from "../model/sections.js";
 import {
   DECIBEL,
   forgetPeak,
-  hasNoiseJumped,
   isPeakLikeSpeech,
   Levels,
   LOOK_FRAMES,
@@ -168,6 +167,8 @@ function guessGain(adapter: VtsAdapter, peak: Q7): void {
 function look(adapter: VtsAdapter, search: Search): Int {
   const room = adapter.room;
   const levels = adapter.levels;
+  levels.noiseJumped = false;
+  levels.lowFrames = 0;
   lookForNoise(room, search.acoustics.history, levels.frames);
   const speech = search.inputEnded || isPeakLikeSpeech(levels);
   guessGain(adapter, speech ? levels.peak : room.noiseMean[0] + EXPECTED_RISE);
@@ -282,7 +283,7 @@ function isGuessWrong(adapter: VtsAdapter): boolean {
 function follow(adapter: VtsAdapter, search: Search): Int {
   const trellis = search.trellis;
   const levels = adapter.levels;
-  if (isGuessWrong(adapter) || hasNoiseJumped(levels, adapter.room)) {
+  if (isGuessWrong(adapter) || levels.noiseJumped) {
     const work = traceBest(search, 0);
     if (
       rewind(search, wrapSub(search.acoustics.history.next, levels.framesSincePeak + FRAMES_AFTER_PEAK)) &&

@@ -90,7 +90,8 @@ export function restartDecoder(decoder: Decoder, frontEnd: FrontEnd, listening: 
 export function feedDecoder(decoder: Decoder, cleaner: Cleaner): void {
   rememberFrame(decoder.search.acoustics, cleaner);
   if (hasStage(decoder.stages, STAGES_COMPOSED)) watchSpeech(decoder.composer, cleaner, decoder.search.acoustics);
-  if (hasStage(decoder.stages, STAGE_VTS)) watchLevel(decoder.vts.levels, cleaner.cepstra[0]);
+  if (hasStage(decoder.stages, STAGE_VTS))
+    watchLevel(decoder.vts.levels, cleaner.cepstra[0], decoder.vts.room.noiseMean[0]);
 }
 
 export function isDecoderFinished(decoder: Decoder): boolean {

@@ -25,13 +25,20 @@ import {
   STAGE_JRASTA,
   STAGE_SDCN,
   STAGE_SS,
+  STAGES_RESTORING,
   STAGES_TRACKING_NOISE,
 } from "../model/stages.js";
+import {
+  beginCorrection,
+  bindCorrectionSmoother,
+  CorrectionSmoother,
+  smoothCorrection,
+} from "./correction-smoother.js";
 import { bindCodebook, Codebook } from "./codebook.js";
 import { bindNoiseTracker, isSpeech, NoiseTracker, restartNoiseTracker, snrBin, trackNoise } from "./noise-tracker.js";
 
 /** The tracker hears this far ahead, so that it knows whether the input began with noise before anything is cleaned. */
-export const TRACKER_LEAD: Int = 12;
+export const TRACKER_LEAD: Int = 18;
 
 /** The blind methods learn from speech and this much of the pause after it, and work on that in the rest of the pause. */
 export const PAUSE_HEARD: Int = 12;
@@ -48,6 +55,7 @@ export class Cleaner {
   bsdcn: Bsdcn = new Bsdcn();
   bfcdcn: Bfcdcn = new Bfcdcn();
   cdcn: Cdcn = new Cdcn();
+  smoother: CorrectionSmoother = new CorrectionSmoother();
   delayLine: Int16Array = NO_INT16;
   delayed: Int = 0;
   oldest: Int = 0;
@@ -73,6 +81,7 @@ export function bindCleaner(cleaner: Cleaner, model: ModelReader, arena: Arena, 
   if (hasStage(stages, STAGE_BE)) bindEqualiser(cleaner.be, model, arena);
   if (hasStage(stages, STAGE_JRASTA)) bindJRasta(cleaner.rasta, model, arena, frontEnd);
   if (hasStage(stages, STAGE_FCDCN | STAGE_BFCDCN | STAGE_CDCN)) bindCodebook(cleaner.codebook, model, arena);
+  if (hasStage(stages, STAGES_RESTORING)) bindCorrectionSmoother(cleaner.smoother, arena);
   if (hasStage(stages, STAGE_SDCN)) bindSdcn(cleaner.calibration, model);
   if (hasStage(stages, STAGE_FCDCN)) bindFcdcn(cleaner.calibration, model);
   if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN)) bindBsdcn(cleaner.bsdcn, model, arena);
@@ -87,6 +96,7 @@ export function restartCleaner(cleaner: Cleaner, frontEnd: FrontEnd): void {
   if (hasStage(cleaner.stages, STAGE_CDCN)) restartCdcn(cleaner.cdcn, frontEnd);
   cleaner.pauseFrames = PAUSE_HEARD;
   cleaner.ss.started = false;
+  cleaner.smoother.started = false;
   cleaner.delayed = 0;
   cleaner.oldest = 0;
   cleaner.speech = false;
@@ -124,9 +134,12 @@ function compensate(cleaner: Cleaner, frontEnd: FrontEnd): void {
   }
   if (hasStage(stages, STAGE_CMS)) subtractMean(cleaner.cms, cepstra, cleaner.speech);
   if (hasStage(stages, STAGE_BE)) equalise(cleaner.be, cepstra);
+  if (!hasStage(stages, STAGES_RESTORING)) return;
+  beginCorrection(cleaner.smoother, cepstra);
   if (hasStage(stages, STAGE_SDCN)) correctBySnr(cleaner.calibration, cepstra, cleaner.snr);
   if (hasStage(stages, STAGE_FCDCN)) correctByCodeword(cleaner.calibration, cleaner.codebook, cepstra, cleaner.snr);
   normaliseBlindly(cleaner, frontEnd);
+  smoothCorrection(cleaner.smoother, cepstra);
 }
 
 /** Cleans the oldest frame that the tracker has heard, if there is one. */

@@ -1,7 +1,7 @@
 // Follows the noise's power spectrum in the pauses (Kermorvant 1999, 2.1.2).
 //   excess = mean over bands of max(0, ln Y - ln N); a frame is speech when that is well above its usual value
 //   N = a N + (1 - a) Y in a pause, a plain mean at first and then a = 1 - 1 / memory
-// The paper takes the first ten frames for noise. Here the estimate counts only once ten frames have agreed with it,
+// The paper takes the first ten frames for noise. Here the estimate counts only once sixteen have agreed with it,
 // starts again when the input falls well below it, and moves up to the valleys when no pause comes.
 import { type Arena, takeInt16, takeLearned } from "../arena.js";
 import type { Int, LogPower } from "../arithmetic/formats.js";
@@ -23,7 +23,7 @@ const TRACKER_FRAMES: Int = 1;
 const TRACKER_USUAL_EXCESS: Int = 2;
 const TRACKER_FIELDS: Int = 3;
 
-export const TRUSTED_FRAMES: Int = 10;
+export const TRUSTED_FRAMES: Int = 16;
 /** A frame's SNR is counted in bins of 1 dB. */
 export const SNR_BINS: Int = 48;
 const ONE_DB: LogPower = 118;

@@ -2,13 +2,14 @@
 // channel q, speech codeword k is expected at c_k + q + r_k, and codeword 0 at n:
 //   r_k = DCT ln(1 + exp(IDCT(n - q - c_k)))
 //   x = z - sum over k of f_k (expected_k - c_k)          f_k: the codeword's posterior
+// The more of a codeword the noise masks, the nearer its variance comes to the noise's, which is much smaller.
 // Only the nearest codewords count, and only the first cepstra are restored. In pauses, EM runs over the last few
 // seconds of speech, a few frames at a time: n is the mean of z weighted by f_0, and q that of z - c_k - r_k weighted
 // by the others. Cepstra are Q7 and posteriors Q8.
 import { type Arena, takeInt16, takeInt32, takeLearned } from "../arena.js";
 import type { Int, Q7, Score } from "../arithmetic/formats.js";
 import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
-import { expQ15, logAdd } from "../arithmetic/logarithms.js";
+import { expQ15, logAdd, logOfRatio } from "../arithmetic/logarithms.js";
 import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
 import { fill16, fill32 } from "../arithmetic/vectors.js";
 import { type Codebook, CODEWORD_WIDTH, codewordDistance, CODEWORDS, lookUp } from "../features/codebook.js";
@@ -19,11 +20,13 @@ import { CEPSTRA, CEPSTRA_STRIDE } from "../frontend/layout.js";
 import { type ModelReader, sectionInt16 } from "../model/reader.js";
 import { SECTION_CODEBOOK_WEIGHTS } from "../model/sections.js";
 
-export const RESTORED_CEPSTRA: Int = 10;
+export const RESTORED_CEPSTRA: Int = 12;
 /** Codewords less likely than the best by this much, 5 nats, are not near. */
 export const NEAR_SCORE: Score = 320;
 /** The channel leans on its last value as if that had been seen in this many kept frames. */
 export const CHANNEL_PRIOR_FRAMES: Int = 4;
+/** The noise's precision over a speech codeword's. */
+export const NOISE_SHARPNESS: Int = 4;
 const KEPT_FRAMES: Int = 160;
 const KEEP_EVERY: Int = 3;
 const FRAMES_PER_STEP: Int = 20;
@@ -43,6 +46,9 @@ export class Cdcn {
   kept: Int32Array = NO_INT32;
   keptStatus: Int32Array = NO_INT32;
   expected: Int16Array = NO_INT16;
+  /** Per codeword: its precision over the codebook's, in Q8, and its weight with that allowed for. */
+  sharpness: Int16Array = NO_INT16;
+  peaks: Int16Array = NO_INT16;
   posteriors: Int32Array = NO_INT32;
   /** The sums of one round of EM, each followed by its weight. */
   noiseSums: Int32Array = NO_INT32;
@@ -63,6 +69,8 @@ export function bindCdcn(cdcn: Cdcn, model: ModelReader, arena: Arena, frontEnd:
   cdcn.kept = takeLearned(arena, KEPT_FRAMES * CEPSTRA);
   cdcn.keptStatus = takeLearned(arena, 2);
   cdcn.expected = takeInt16(arena, CODEWORDS * CODEWORD_WIDTH);
+  cdcn.sharpness = takeInt16(arena, CODEWORDS);
+  cdcn.peaks = takeInt16(arena, CODEWORDS);
   cdcn.posteriors = takeInt32(arena, CODEWORDS);
   cdcn.noiseSums = takeInt32(arena, CEPSTRA + 1);
   cdcn.channelSums = takeInt32(arena, CEPSTRA + 1);
@@ -80,14 +88,27 @@ export function restartCdcn(cdcn: Cdcn, frontEnd: FrontEnd): void {
   cdcn.roundsLeft = cdcn.keptStatus[KEPT_COUNT] > 0 ? ROUNDS_PER_PAUSE : 0;
 }
 
+/** `share` is the mean over the bands of how much of the codeword's power is speech, in Q8. */
+function sharpen(cdcn: Cdcn, codeword: Int, share: Int): void {
+  const sharpness = divide(NOISE_SHARPNESS << 16, 256 + (NOISE_SHARPNESS - 1) * share);
+  cdcn.sharpness[codeword] = sharpness;
+  cdcn.peaks[codeword] = saturate16(cdcn.logWeights[codeword] + ((CEPSTRA * logOfRatio(sharpness << 7)) >> 4));
+}
+
 function expectCodewords(cdcn: Cdcn, codebook: Codebook, frontEnd: FrontEnd): void {
   for (let i = 0; i < CEPSTRA; i++) cdcn.expected[i] = saturate16(cdcn.noise[i]);
-  for (let at = CODEWORD_WIDTH; at < CODEWORDS * CODEWORD_WIDTH; at += CODEWORD_WIDTH) {
+  sharpen(cdcn, 0, 0);
+  for (let codeword = 1; codeword < CODEWORDS; codeword++) {
+    const at = codeword * CODEWORD_WIDTH;
     for (let i = 0; i < CEPSTRA; i++)
       cdcn.vector[i] = saturate16(cdcn.noise[i] - cdcn.channel[i] - codebook.codewords[at + i]);
     toLogMel(cdcn.inverse, cdcn.vector, cdcn.spectrum);
-    for (let band = 0; band < frontEnd.bands; band++)
+    let shares = 0;
+    for (let band = 0; band < frontEnd.bands; band++) {
       cdcn.spectrum[band] = minimum(logAdd(0, cdcn.spectrum[band]), 38 << 9);
+      shares += expQ15(0 - cdcn.spectrum[band]);
+    }
+    sharpen(cdcn, codeword, divide(shares, frontEnd.bands) >> 7);
     toCepstra(frontEnd, cdcn.spectrum, cdcn.expected, at);
     for (let i = 0; i < CEPSTRA; i++) {
       cdcn.expected[at + i] = saturate16(cdcn.expected[at + i] + codebook.codewords[at + i] + cdcn.channel[i]);
@@ -112,7 +133,8 @@ function findPosteriors(cdcn: Cdcn, codebook: Codebook): void {
   const posteriors = cdcn.posteriors;
   let best = -1 << 20;
   for (let codeword = 0; codeword < CODEWORDS; codeword++) {
-    posteriors[codeword] = cdcn.logWeights[codeword] - codewordDistance(codebook, cdcn.expected, codeword);
+    posteriors[codeword] =
+      cdcn.peaks[codeword] - ((cdcn.sharpness[codeword] * codewordDistance(codebook, cdcn.expected, codeword)) >> 8);
     best = maximum(best, posteriors[codeword]);
   }
   let total = 0;

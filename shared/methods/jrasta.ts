@@ -1,5 +1,5 @@
 // J-RASTA-PLP (Kermorvant 1999, 3.5.3), on the mel bands.
-//   y = ln(1 + J x),   J = 1 / (3 N)               linear for noise, and logarithmic for the channel
+//   y = ln(1 + J x),   J = 1 / (C N)               linear for noise, and logarithmic for the channel
 //   filtered = y * 0.1 (2 + z^-1 - z^-3 - 2 z^-4) / (1 - 0.94 z^-1)
 //   P = (equal loudness * exp(filtered))^(1/3), then an all-pole model of P, and its cepstra
 // The cepstra are scaled to the size of the others: three times the orthonormal DCT of the model's log spectrum.
@@ -13,12 +13,11 @@ import { fill16, fill32 } from "../arithmetic/vectors.js";
 import type { NoiseTracker } from "../features/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import { CEPSTRA } from "../frontend/layout.js";
-import { type ModelReader, sectionInt16 } from "../model/reader.js";
-import { SECTION_LOUDNESS } from "../model/sections.js";
+import { type ModelReader, readSetting, sectionInt16 } from "../model/reader.js";
+import { SECTION_LOUDNESS, SECTION_RASTA } from "../model/sections.js";
 
-const LN_THREE: LogPower = 562;
-/** ln(1 + 1/3): what noise alone gives, and so where the filter starts. */
-const NOISE_ALONE: LogPower = 147;
+export const SETTING_LOG_NOISE_FACTOR: Int = 0;
+
 const POLE: Q15 = 30802;
 const TENTH_TIMES_16: Q15 = 52429;
 const ROOT_TWO: Q15 = 46341;
@@ -26,6 +25,8 @@ const RASTA_DELAYS: Int = 4;
 const LPC_ORDER: Int = CEPSTRA - 1;
 
 export class JRasta {
+  /** ln C. */
+  logNoiseFactor: LogPower = 0;
   /** The log of the equal-loudness curve at each band. */
   loudness: Int16Array = NO_INT16;
   delays: Int16Array = NO_INT16;
@@ -38,6 +39,7 @@ export class JRasta {
 }
 
 export function bindJRasta(rasta: JRasta, model: ModelReader, arena: Arena, frontEnd: FrontEnd): void {
+  rasta.logNoiseFactor = readSetting(model, SECTION_RASTA, SETTING_LOG_NOISE_FACTOR, -8 << 9, 8 << 9);
   rasta.loudness = sectionInt16(model, SECTION_LOUDNESS, frontEnd.bands);
   rasta.delays = takeInt16(arena, frontEnd.bands * RASTA_DELAYS);
   rasta.filtered = takeInt32(arena, frontEnd.bands);
@@ -48,7 +50,8 @@ export function bindJRasta(rasta: JRasta, model: ModelReader, arena: Arena, fron
 }
 
 export function restartJRasta(rasta: JRasta, frontEnd: FrontEnd): void {
-  fill16(rasta.delays, frontEnd.bands * RASTA_DELAYS, NOISE_ALONE);
+  // The filter starts as if it had heard noise alone.
+  fill16(rasta.delays, frontEnd.bands * RASTA_DELAYS, logAdd(0, 0 - rasta.logNoiseFactor));
   fill32(rasta.filtered, frontEnd.bands, 0);
   fill16(rasta.powers, frontEnd.bandStride, 0);
 }
@@ -58,7 +61,7 @@ export function filterBands(rasta: JRasta, tracker: NoiseTracker, logMel: Int16A
   const delays = rasta.delays;
   for (let band = 0; band < tracker.bands; band++) {
     const at = band * RASTA_DELAYS;
-    const input = saturate16(logAdd(0, logMel[band] - tracker.noiseSpectrum[band] - LN_THREE));
+    const input = saturate16(logAdd(0, logMel[band] - tracker.noiseSpectrum[band] - rasta.logNoiseFactor));
     const slope = 2 * (input - delays[at + 3]) + delays[at] - delays[at + 2];
     for (let delay = RASTA_DELAYS - 1; delay > 0; delay--) delays[at + delay] = delays[at + delay - 1];
     delays[at] = input;

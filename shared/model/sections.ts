@@ -50,3 +50,4 @@ export const SECTION_SNR_HISTOGRAM: Int = 77;
 export const SECTION_SNR_MEANS: Int = 78;
 export const SECTION_CODEWORD_MEANS: Int = 79;
 export const SECTION_LOUDNESS: Int = 80;
+export const SECTION_RASTA: Int = 81;

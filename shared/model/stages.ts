@@ -26,3 +26,5 @@ export const STAGES_TRACKING_NOISE: Int = ((1 << STAGE_COUNT) - 1) & ~(STAGE_BE 
 export const STAGES_COMPOSED: Int = STAGE_STATE_WIENER | STAGE_CMC | STAGE_NOVO;
 /** Those that change only how the static cepstra are scored. */
 export const STAGES_SHIFTED: Int = STAGES_COMPOSED | STAGE_PROJECTION;
+/** Those that restore the cepstra of clean speech, so that the word models are trained without them. */
+export const STAGES_RESTORING: Int = STAGE_SDCN | STAGE_FCDCN | STAGE_BSDCN | STAGE_BFCDCN | STAGE_CDCN;

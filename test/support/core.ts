@@ -1,5 +1,6 @@
 // Runs the core's TypeScript directly, so that tests can look inside it.
 import assert from "node:assert/strict";
+import { TRUSTED_FRAMES } from "../../shared/features/noise-tracker.js";
 import * as core from "../../shared/recognizer.js";
 import { mixSpeech } from "../../sim/mixing.js";
 import { synthesiseNoise } from "../../sim/noises.js";
@@ -42,7 +43,7 @@ export function cleanedFrames(recognizer, samples) {
     const noise = nats(tracker.noiseSpectrum);
     frames.push({
       noise,
-      trusted: tracker.status[1] >= 10,
+      trusted: tracker.status[1] >= TRUSTED_FRAMES,
       speech,
       snr,
       cepstra: units(cepstra.subarray(0, 13)),

@@ -83,12 +83,12 @@ function allPoleCepstra(powers) {
 }
 const FINE_DCT = dctMatrix(128);
 
-/** J-RASTA-PLP on bands at `centres` Hz. */
-export function jRastaPlp(frames, centres) {
-  const inputs = range(4).map(() => centres.map(() => Math.log(4 / 3)));
+/** J-RASTA-PLP on bands at `centres` Hz, with J = 1 / (factor N). */
+export function jRastaPlp(frames, centres, factor) {
+  const inputs = range(4).map(() => centres.map(() => Math.log(1 + 1 / factor)));
   let filtered = centres.map(() => 0);
   return frames.map(({ logMel, noise }) => {
-    inputs.unshift(logMel.map((y, band) => Math.log(1 + Math.exp(y - noise[band]) / 3)));
+    inputs.unshift(logMel.map((y, band) => Math.log(1 + Math.exp(y - noise[band]) / factor)));
     filtered = filtered.map(
       (last, band) =>
         0.94 * last +

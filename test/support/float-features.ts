@@ -10,7 +10,7 @@ import { blindEqualisation, dct, jRastaPlp, meanSubtraction, spectralSubtraction
  */
 export function fixedAndFloat(model, samples) {
   const recognizer = openCore(model);
-  const { ss, cms, be } = recognizer.cleaner;
+  const { ss, cms, be, rasta } = recognizer.cleaner;
   const fixed = cleanedFrames(recognizer, samples);
   const frames = new ReferenceFrontEnd(model.frontEnd)
     .push(samples)
@@ -22,7 +22,7 @@ export function fixedAndFloat(model, samples) {
     gamma: ss.smoothing / 32768,
   };
   let float = parts.includes("jrasta")
-    ? jRastaPlp(frames, filterCorners(model.frontEnd).slice(1, -1))
+    ? jRastaPlp(frames, filterCorners(model.frontEnd).slice(1, -1), Math.exp(rasta.logNoiseFactor / 512))
     : (parts.includes("ss") ? spectralSubtraction(frames, subtraction) : frames.map(({ logMel }) => logMel)).map(dct);
   if (parts.includes("cms"))
     float = meanSubtraction(

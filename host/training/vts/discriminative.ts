@@ -19,23 +19,21 @@ import {
   normaliseWeights,
 } from "../hmm.js";
 import { GREATEST_SQUARED_DEVIATION, Scorer } from "../scorer.js";
-import { tune } from "../tune.js";
 import { Linearisation, type Surroundings } from "./linearisation.js";
 
 /** Flattens the scores, so that near misses are learned from too. */
-const ACOUSTIC_SCALE: number = tune("KAPPA", 0.15);
-const BOOST: number = tune("BOOST", 0.3);
-const LIKELIHOOD_SHARE: number = tune("ML", 0.1);
-const GRAMMAR_SHARE: number = tune("LMSHARE", 1);
-const BEAM: number = tune("DBEAM", 12);
+const ACOUSTIC_SCALE: number = 0.15;
+const BOOST: number = 0.3;
+const LIKELIHOOD_SHARE: number = 0.1;
+const BEAM: number = 12;
 /** Silence and the background see many times more frames than a word's state does. */
-const COMMON_STATE_RATE: number = tune("SILRATE", 0.3);
+const COMMON_STATE_RATE: number = 0.3;
 /** The core's 16-bit variances saturate here. */
 const GREATEST_CLEAN_VARIANCE: number = 1000 ** 2;
 const DIMENSIONS: number = STREAMS * CEPSTRA;
 /** For one copy: in deviations for a mean, and in nats for a variance or a weight. */
 const GREATEST_STEP: number = 0.25;
-const VARIANCE_RATE: number = tune("VARRATE", 0.5);
+const VARIANCE_RATE: number = 0.5;
 
 export class DiscriminativeTrainer {
   private readonly clean: Gaussian[];
@@ -64,11 +62,7 @@ export class DiscriminativeTrainer {
     this.scorer = new Scorer(hmm);
     this.linearisation = new Linearisation(bands, this.clean.length);
     this.noisy = copyGaussian(this.clean[0]);
-    this.loop = loopGraph(
-      hmm,
-      grammar.rows.map((row) => row.map((score) => GRAMMAR_SHARE * score)),
-      ACOUSTIC_SCALE,
-    );
+    this.loop = loopGraph(hmm, grammar.rows, ACOUSTIC_SCALE);
     this.meanSlopes = new Float64Array(this.clean.length * OBSERVATION_WIDTH);
     this.varianceSlopes = new Float64Array(this.clean.length * OBSERVATION_WIDTH);
     this.weights = new Float64Array(this.clean.length);

@@ -5,10 +5,9 @@ import { STREAMS } from "../../../shared/methods/vts.js";
 import { dctBasis } from "../../model/front-end-tables.js";
 import { type Gaussian, LEAST_VARIANCE } from "../hmm.js";
 import { type Kernels, kernelsWith } from "../kernels.js";
-import { tune } from "../tune.js";
 
 /** p in g(d) = ln(1 + e^(p d)) / p. Adding magnitudes, not powers, allows for the phase between speech and noise. */
-export const MIXING_POWER: number = tune("POWER", 0.5);
+export const MIXING_POWER: number = 0.5;
 const UNIT: number = 2 ** CEPSTRUM_SHIFT;
 /** CEPSTRA, padded for the kernels. */
 const ROW: number = 16;

@@ -17,28 +17,32 @@ import {
   stretch,
   waver,
 } from "../sounds.js";
-import { tune } from "../tune.js";
 import { CHANNEL_VARIANCE } from "./channels.js";
 import type { Surroundings } from "./linearisation.js";
 
-export const NOISE_PRIOR_FRAMES: number = tune("NPRIOR", 15);
+export const NOISE_PRIOR_FRAMES: number = 15;
 const PAD_SECONDS: number = 0.25;
 /** The frames at each end whose deltas cannot reach the speech. */
 const NOISE_FRAMES: number = 18;
 const SYNTHETIC_NOISES: number = 60;
 const ROOMS: number = 24;
-const SHARE_AS_RECORDED: number = tune("CLEAN", 0.12);
+const SHARE_AS_RECORDED: number = 0.15;
+const SHARE_IN_ROOMS: number = 0.25;
+const SHARE_OF_RECORDED_NOISE: number = 0.6;
+const SHARE_AT_FIRST_LOOK: number = 0.4;
+const [LOWEST_SNR, HIGHEST_SNR]: number[] = [-3, 30];
+const SPEED_RANGE: number = 0.06;
+/** After a review: the most of an unknown channel's variance that is left, and the error made per deviation of it. */
+const [GREATEST_DOUBT, ERROR_PER_DOUBT]: number[] = [0.2, 0.7];
 
+/** A third are steady, a sixth waver, a quarter are crowds and a quarter clatter. */
 function synthesise(index: number, recordings: Recording[], rate: number, random: Random): Float64Array {
   const noise = colouredNoise(4 * rate, rate, random);
   const voices = recordings.map(({ samples }) => samples);
-  if (index % 6 === 0 || index % 6 === 3) return noise;
-  if (index % 6 === 1) return waver(noise, rate, random);
-  return index % 6 === 2
-    ? babble(noise, voices, rate, random)
-    : index % 12 === 4
-      ? babble(noise, voices, rate, random)
-      : clatter(noise, rate, random);
+  const kind = index % 12;
+  if (kind < 4) return noise;
+  if (kind < 6) return waver(noise, rate, random);
+  return kind < 9 ? babble(noise, voices, rate, random) : clatter(noise, rate, random);
 }
 
 /** The highest c0, smoothed as shared/adaptation/first-look.ts does. */
@@ -54,24 +58,21 @@ export class NoisyCopies {
   readonly steadyVariance: Float64Array;
   private readonly random = seededRandom(2);
   private readonly rate: number;
-  private readonly synthetic: Float64Array[];
+  private readonly synthetic: Float64Array[] = [];
   private readonly rooms: Float64Array[];
 
   constructor(
     private readonly observer: Observer,
-    recordings: Recording[],
+    private readonly recordings: Recording[],
     private readonly recorded: Int16Array[],
     private readonly speechPeak: number,
   ) {
     const { random } = this;
     const rate = (this.rate = observer.model.frontEnd.rate);
-    this.synthetic = Array.from({ length: SYNTHETIC_NOISES }, (_, index) =>
-      synthesise(index, recordings, rate, random),
-    );
     this.rooms = Array.from({ length: ROOMS }, () => roomResponse(rate, random));
     const white = observer.observe({
       words: [],
-      samples: Int16Array.from({ length: 20 * rate }, () => 1000 * bell(random)),
+      samples: Int16Array.from({ length: 10 * rate }, () => 1000 * bell(random)),
     });
     const moments = new Moments(observer.dimensions);
     for (let frame = 0; frame < white.frames; frame++) moments.add(white.observations, frame * observer.width);
@@ -83,29 +84,36 @@ export class NoisyCopies {
     const { random, rate } = this;
     const pick = <T>(choices: T[]): T => choices[Math.floor(random() * choices.length)];
     const asRecorded = random() < SHARE_AS_RECORDED;
-    const speech = stretch(samples, 1 + tune("SPEED", 0.06) * between(random, -1, 1));
+    const speech = stretch(samples, 1 + SPEED_RANGE * between(random, -1, 1));
     const mixture = asRecorded
       ? { noisy: speech, gain: 1 }
       : mixSpeech(speech, {
           rate,
-          noise: this.recorded.length > 0 && random() < 0.6 ? pick(this.recorded) : pick(this.synthetic),
-          snr: tune("SNRLO", -3) + (tune("SNRHI", 30) - tune("SNRLO", -3)) * random() ** 1.4,
-          impulse: random() < tune("REVERB", 0.25) ? pick(this.rooms) : undefined,
+          noise:
+            this.recorded.length > 0 && random() < SHARE_OF_RECORDED_NOISE
+              ? pick(this.recorded)
+              : this.syntheticNoise(),
+          snr: LOWEST_SNR + (HIGHEST_SNR - LOWEST_SNR) * random() ** 1.4,
+          impulse: random() < SHARE_IN_ROOMS ? pick(this.rooms) : undefined,
           pad: PAD_SECONDS,
           seed: Math.floor(random() * 2 ** 31),
         });
     const example = this.observer.observe({ words, samples: mixture.noisy });
     const level = 2 * Math.log(mixture.gain) * Math.sqrt(this.observer.model.frontEnd.filters) * 128;
     // The listener never knows the channel exactly, and at its first look it knows only the peak level.
-    const firstLook = random() < tune("FIRST", 0.4);
-    const doubt = firstLook ? 1 : tune("DOUBT", 0.1) * 2 * random();
+    const firstLook = random() < SHARE_AT_FIRST_LOOK;
+    const doubt = firstLook ? 1 : GREATEST_DOUBT * random();
     const channelVariance = CHANNEL_VARIANCE.map((variance) => doubt * variance);
-    const believed = channel.map(
-      (value, i) => value + tune("WRONG", 0.7) * Math.sqrt(channelVariance[i]) * bell(random),
-    );
+    const believed = channel.map((value, i) => value + ERROR_PER_DOUBT * Math.sqrt(channelVariance[i]) * bell(random));
     believed[0] = firstLook ? peakLevel(example, this.observer.width) - this.speechPeak : believed[0] + level;
     const noise = asRecorded ? this.quietestNoise(example) : this.paddingNoise(example);
     return { example, room: { ...noise, channel: believed, channelVariance } };
+  }
+
+  /** Each is made when first drawn, as a few takes do not use them all. */
+  private syntheticNoise(): Float64Array {
+    const index = Math.floor(this.random() * SYNTHETIC_NOISES);
+    return (this.synthetic[index] ??= synthesise(index, this.recordings, this.rate, this.random));
   }
 
   private measureNoise(example: Example, frames: number[]): Pick<Surroundings, "noiseMean" | "noiseVariance"> {

@@ -7,17 +7,18 @@ import type { Observer, Recording } from "../examples.js";
 import type { Grammar } from "../grammar.js";
 import { type Example, type Gaussian, type Hmm, LEAST_VARIANCE, normaliseWeights } from "../hmm.js";
 import { bell, seededRandom } from "../sounds.js";
-import { cached, tune } from "../tune.js";
 import { type Recipe, trainWordModels } from "../word-models.js";
 import { removeChannels } from "./channels.js";
 import { DiscriminativeTrainer } from "./discriminative.js";
 import { NoisyCopies, peakLevel } from "./noisy-copies.js";
 import { vtsSections } from "./sections.js";
 
-const LEARNING_RATE: number = tune("RATE", 0.02);
+const LEARNING_RATE: number = 0.025;
 /** Noisy copies of each take: many of few takes, and fewer as they would take too long. */
-const [FEWEST_EPOCHS, MOST_EPOCHS]: number[] = [tune("MINEPOCHS", 3), tune("MAXEPOCHS", 40)];
-const SECONDS_OF_COPIES: number = tune("SECONDS", 12_000);
+const [FEWEST_EPOCHS, MOST_EPOCHS]: number[] = [3, 40];
+const SECONDS_OF_COPIES: number = 12_000;
+/** The first copies are only fitted, so that silence has settled before words compete with it. */
+const FITTING_SHARE: number = 0.1;
 /** A level of c0 that any noise masks. */
 const INAUDIBLE: number = -12_000;
 const BURSTS: number = 4;
@@ -60,16 +61,10 @@ export interface VtsJob {
 export function trainVts(job: VtsJob): { hmm: Hmm; sections: Sections } {
   const { observer, recordings, examples } = job;
   const { filters, rate } = observer.model.frontEnd;
-  const { hmm, channels, speechPeak } = cached(() => {
-    const channels = examples.map(() => new Float64Array(CEPSTRA));
-    const hmm = trainWordModels(
-      examples,
-      { ...job.recipe, normalise: (models) => removeChannels(models, examples, channels) },
-      job.onPass,
-    );
-    const speechPeak = examples.reduce((sum, example) => sum + peakLevel(example, hmm.width), 0) / examples.length;
-    return { hmm, channels, speechPeak };
-  });
+  const channels = examples.map(() => new Float64Array(CEPSTRA));
+  const normalise = (models: Hmm): void => removeChannels(models, examples, channels);
+  const hmm = trainWordModels(examples, { ...job.recipe, normalise }, job.onPass);
+  const speechPeak = examples.reduce((sum, example) => sum + peakLevel(example, hmm.width), 0) / examples.length;
   hmm.mixtures[SILENCE_STATE] = silenceMixture(hmm);
   const copies = new NoisyCopies(observer, recordings, job.noises, speechPeak);
   const trainer = new DiscriminativeTrainer(hmm, job.grammar, filters);
@@ -81,7 +76,7 @@ export function trainVts(job: VtsJob): { hmm: Hmm; sections: Sections } {
     const order = recordings.map((_, index) => ({ index, key: random() })).sort((a, b) => a.key - b.key);
     for (const { index } of order) {
       const { example, room } = copies.copy(recordings[index], channels[index]);
-      trainer.learn(example, room, LEARNING_RATE * (1 - done / total), done >= tune("WARM", 0.1) * total);
+      trainer.learn(example, room, LEARNING_RATE * (1 - done / total), done >= FITTING_SHARE * total);
       job.onCopy(++done, total);
     }
   }

@@ -17,6 +17,9 @@ import { CHANNEL_PRIOR_WEIGHT, CHANNEL_VARIANCE, DRIFT_VARIANCE } from "./channe
 import { MIXING_POWER } from "./linearisation.js";
 import { NOISE_PRIOR_FRAMES } from "./noisy-copies.js";
 
+/** Nats a frame. A masked state is much like the noise, and without this a path may linger in one after its word. */
+const NOISE_BONUS: number = 0.5;
+
 function curves(): Int16Array {
   return toFixed16(2 * vts.CURVE_POINTS, 0, (i) => {
     const ratio = Math.exp(-MIXING_POWER * (i >> 1) * 2 ** (vts.CURVE_STEP_SHIFT - LOG_POWER_SHIFT));
@@ -48,6 +51,13 @@ export function vtsSections(hmm: Hmm, bands: number, speechPeak: number, steadyV
     [section.SECTION_VTS_PRIORS, toFixed16(priors.length, -vts.VARIANCE_SHIFT, (i) => priors[i])],
     [section.SECTION_SCALE_TABLE, scales],
     [section.SECTION_LOG_SCALE_TABLE, toFixed16(scales.length, 10, (index) => Math.log(scales[index]))],
-    [section.SECTION_LOG_WEIGHTS, toScores(hmm.mixtures.flat().map(({ weight }) => Math.log(weight)))],
+    [
+      section.SECTION_LOG_WEIGHTS,
+      toScores(
+        hmm.mixtures
+          .flat()
+          .map(({ weight }, index) => Math.log(weight) + (index < vts.NOISE_GAUSSIANS ? NOISE_BONUS : 0)),
+      ),
+    ],
   ]);
 }

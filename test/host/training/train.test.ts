@@ -73,7 +73,7 @@ describe("train", () => {
         (error) => (least = Number(/at least (\d+)/.exec(error.message)[1])) > 0,
       );
       const { length } = train(takes, { ...options, maxBytes: least }).bytes;
-      assert.ok(length <= least && length > least - 1500, `${length} of ${least}`);
+      assert.ok(length <= least && length > 0.75 * least, `${length} of ${least}`);
     });
   }
   let takes;

@@ -3,6 +3,7 @@ import { Arena } from "../../../shared/arena.js";
 import { CELL_PRIOR_FRAMES, refineByCodeword } from "../../../shared/methods/bfcdcn.js";
 import { countFrame, remakeCorrections } from "../../../shared/methods/bsdcn.js";
 import * as cdcn from "../../../shared/methods/cdcn.js";
+import { correctByCodeword } from "../../../shared/methods/sdcn.js";
 import * as warp from "../../../shared/methods/snr-warping.js";
 import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
 import { assertClose, cleanedFrames, openCore, rmsDifference, units, whistled } from "../../support/core.js";
@@ -17,6 +18,11 @@ const nearest = (codebook, vectors, frame) => {
   return distances.indexOf(Math.min(...distances));
 };
 const toQ7 = (vector) => Int16Array.from([...vector, 0], (value) => Math.round(128 * value));
+/** Each correction averaged with the last, as the core applies them. */
+function smoothlyCorrected(plain, corrections) {
+  let smoothed = corrections[0];
+  return plain.map((z, at) => plus(z, (smoothed = plus(smoothed, corrections[at]).map((value) => value / 2))));
+}
 const plainCepstra = async (samples) =>
   cleanedFrames(openCore(await smallModel("none")), samples).map(({ cepstra }) => cepstra);
 
@@ -28,8 +34,11 @@ describe("sdcn and fcdcn", () => {
     const table = rows(recognizer.cleaner.calibration.corrections, 13);
     assertClose(
       frames.map(({ cepstra }) => cepstra),
-      plain.map((z, at) => plus(z, table[Math.min(29, frames[at].snr)])),
-      0,
+      smoothlyCorrected(
+        plain,
+        frames.map(({ snr }) => table[Math.min(29, snr)]),
+      ),
+      0.01,
     );
     const decibels = plain.map((z, at) => ((z[0] / Math.sqrt(23) - mean(frames[at].noise)) * 10) / Math.LN10);
     assertClose(
@@ -50,10 +59,12 @@ describe("sdcn and fcdcn", () => {
         plus(z, plus(codeword, noisy[32 * Math.min(29, frames[at].snr) + k], -1)),
       );
       const distances = restored.map((x, k) => distance(codebook, x, clean[k]));
+      const actual = toQ7(z);
+      correctByCodeword(calibration, codebook, actual, frames[at].snr);
       // Codewords that tie to within rounding may go either way.
       const best = restored.filter((_, k) => distances[k] < Math.min(...distances) + 0.5);
       assert.ok(
-        best.some((x) => rmsDifference([x], [frames[at].cepstra]) === 0),
+        best.some((x) => rmsDifference([x], [units(actual).slice(0, 13)]) === 0),
         `frame ${at}`,
       );
     }
@@ -153,9 +164,16 @@ describe("cdcn", () => {
     const expected = codewords.map((codeword, k) => (k ? expectedAt(codeword, noise, channel) : noise));
     for (const k of [0, 3, 11, 20]) {
       const z = units(toQ7(plus(expected[k], expected[k + 1], 0.02))).slice(0, 13);
-      const scores = expected.map(
-        (vector, j) => cleaner.cdcn.logWeights[j] / 64 - distance(cleaner.codebook, z, vector) / 2,
-      );
+      const scores = expected.map((vector, j) => {
+        const gaps = inverseDct(plus(plus(noise, channel, -1), codewords[j], -1), 23);
+        const share = j ? mean(gaps.map((gap) => 1 / (1 + Math.exp(gap)))) : 0;
+        const precision = 1 / (share + (1 - share) / cdcn.NOISE_SHARPNESS);
+        return (
+          cleaner.cdcn.logWeights[j] / 64 +
+          6.5 * Math.log(precision) -
+          (precision * distance(cleaner.codebook, z, vector)) / 2
+        );
+      });
       const weights = scores.map((score) =>
         score < Math.max(...scores) - cdcn.NEAR_SCORE / 64 ? 0 : Math.exp(score - Math.max(...scores)),
       );
