@@ -1,10 +1,8 @@
 // Checks the takes, and turns them into what training works on.
 import { LifterError } from "../../device/errors.js";
 import { MAX_VOCABULARY } from "../../shared/decoder/network.js";
-import type { Audio } from "../audio/read.js";
-import { resample } from "../audio/resample.js";
+import { type Audio, resampleAudio } from "../audio/read.js";
 import { isSilent, type Take } from "../audio/takes.js";
-import { toFixed16 } from "../model/container.js";
 import type { Recording } from "./examples.js";
 
 const LONGEST_TAKE_SECONDS: number = 60;
@@ -13,12 +11,6 @@ const MOST_HOURS: number = 10;
 const SECONDS_PER_WORD: number = 0.06;
 
 const secondsOf = ({ samples, rate }: Audio): number => samples.length / rate;
-
-export function atRate(audio: Audio, rate: number): Int16Array {
-  if (audio.rate === rate) return audio.samples;
-  const samples = resample(audio.samples, audio.rate, rate);
-  return toFixed16(samples.length, 0, (i) => samples[i]);
-}
 
 /** The takes that can be learned from. Silent and short ones go without a word, as inspectTakes speaks of those. */
 export function usableTakes(takes: Take[], onWarning?: (message: string) => void): Take[] {
@@ -64,6 +56,6 @@ export function toRecordings(takes: Take[], names: string[], rate: number): Reco
   const indexes = new Map(names.map((name, index) => [name, index]));
   return takes.map(({ words, audio }) => ({
     words: words.map((word) => indexes.get(word) ?? 0),
-    samples: atRate(audio, rate),
+    samples: resampleAudio(audio, rate).samples,
   }));
 }

@@ -2,7 +2,7 @@ import { LifterError } from "../../device/errors.js";
 import { MAX_MODEL_BYTES } from "../../shared/model/reader.js";
 import { SECTION_LISTENING, SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
-import type { Audio } from "../audio/read.js";
+import { type Audio, resampleAudio } from "../audio/read.js";
 import type { Take } from "../audio/takes.js";
 import type { Sections } from "../model/container.js";
 import { frontEndFor, methodSection } from "../model/feature-model.js";
@@ -15,7 +15,7 @@ import { learnFeatureSections } from "./feature-statistics.js";
 import { grammarBytes, learnGrammar } from "./grammar.js";
 import { acousticSections, listeningSection, networkSections, scheduleSection } from "./pack.js";
 import { copiesFor } from "./padding.js";
-import { atRate, toRecordings, usableTakes, vocabularyOf } from "./recordings.js";
+import { toRecordings, usableTakes, vocabularyOf } from "./recordings.js";
 import { planSize } from "./sizing.js";
 import { keepVocabulary } from "./vocabulary.js";
 import { trainVts } from "./vts/recipe.js";
@@ -137,7 +137,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
 
   const examples = makeExamples(observer, recordings);
   const onPass = passCounter("training on clean speech", options);
-  const noises = (options.noises ?? []).map((audio) => atRate(audio, frontEnd.rate));
+  const noises = (options.noises ?? []).map((audio) => resampleAudio(audio, frontEnd.rate).samples);
   const onCopy = (done: number, total: number): void => options.onProgress?.(done, total, "training in noise");
   const { hmm, sections } =
     stages & stage.STAGE_VTS

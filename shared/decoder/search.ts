@@ -79,7 +79,7 @@ export function isExhausted(search: Search): boolean {
 
 /** Whether each word is an utterance of its own, to be answered in a hurry. */
 export function isAwaitingCommands(search: Search): boolean {
-  return search.listening && search.wordDeadline > 0 && search.trellis.wordCount === 0;
+  return search.listening && search.wordDeadline > 0 && search.trellis.wordCount <= 1;
 }
 
 export function isUtteranceOver(search: Search): boolean {

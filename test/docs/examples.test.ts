@@ -10,7 +10,14 @@ import { lifterArguments, scratchFolder } from "../support/cli.js";
 import { needPrograms } from "../support/needs.js";
 import { whistledWords } from "../support/speech.js";
 
-const PAGES = ["README.md", "docs/files.md", "docs/features.md", "docs/evaluation.md", "docs/library.md"];
+const PAGES = [
+  "README.md",
+  "docs/files.md",
+  "docs/features.md",
+  "docs/evaluation.md",
+  "docs/library.md",
+  "docs/training.md",
+];
 const BLOCK = /(<!-- not run.*-->\s*)?^```(sh|console|js)\n([^]*?)^```/gm;
 const NEEDS = [
   [/\bsox\b/, ["sox"]],

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { LifterError } from "../../../device/errors.js";
 import { packagePath } from "../../../device/package-root.js";
+import { loadState } from "../../../host/files/state-file.js";
 import { packSections, unpackSections } from "../../../host/model/container.js";
 import { findMethod } from "../../../host/model/methods.js";
 import { loadModel, parseModel } from "../../../host/model/model.js";
@@ -80,6 +81,20 @@ describe("the model format", () => {
         "flat",
         "down",
       ]);
+    });
+  }
+
+  for (const method of ["vts", "ss+be", "ss+novo+cmn", "state-wiener+cmc", "bfcdcn", "cdcn"]) {
+    it(`finds each value of a saved state of format 1 where it is kept today: ${method}`, async () => {
+      const model = await loadModel(packagePath("test/fixtures/model-1", `${method}.lifter`));
+      const saved = await loadState(packagePath("test/fixtures/model-1", `${method}.state`), model);
+      const simulator = new Simulator(model);
+      simulator.recognize(await whistled(["up", "down"], { gap: 0.6, snr: 25 }));
+      const learned = simulator.environment();
+      assert.equal(saved.length, learned.length);
+      // Tuning may move the values a little. A change of layout would move nearly all of them far.
+      const moved = saved.filter((value, at) => Math.abs(value - learned[at]) > 64 + 0.25 * Math.abs(value));
+      assert.ok(moved.length <= 0.05 * saved.filter(Boolean).length, `${moved.length} values`);
     });
   }
 });
