@@ -65,7 +65,7 @@ export function untrainedSections(stages: number, frontEnd: FrontEndSettings): S
   const sections = frontEndSections(frontEnd).set(section.SECTION_METHOD, methodSection(stages));
   if (stages & stage.STAGE_SS) {
     // Beattie and Young only remove the noise's mean.
-    const [overSubtraction, floor, smoothing] = stages & stage.STAGE_FILTERBANK ? [1, 0.1, 0] : [1.3, 0.05, 0.5];
+    const [overSubtraction, floor, smoothing] = stages & stage.STAGE_FILTERBANK ? [1, 0.01, 0] : [1.3, 0.05, 0.5];
     const settings = {
       [ss.SETTING_OVER_SUBTRACTION]: Math.log(overSubtraction) * LOG_POWER_UNIT,
       [ss.SETTING_SPECTRAL_FLOOR]: Math.log(floor) * LOG_POWER_UNIT,

@@ -49,7 +49,8 @@ export class Observer {
     const observations = new Int16Array(frames * width);
     const observation = new Int16Array(width);
     for (let frame = 0; frame < frames; frame++) {
-      (history.width > CEPSTRA ? observeFilterbank : observeWithDeltas)(history, frame, observation);
+      if (history.width > CEPSTRA) observeFilterbank(history, frame, observation, filters);
+      else observeWithDeltas(history, frame, observation);
       observations.set(observation, frame * width);
     }
     return { words, frames, observations, logMel: this.logMel.subarray(0, frames * filters) };

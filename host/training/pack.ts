@@ -80,7 +80,7 @@ export function networkSections({ words }: Hmm, grammar: Grammar): Sections {
 /** Sentences need a longer memory than single commands, and a longer pause to end them. */
 export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, maxBytes: number = Infinity): Int32Array {
   const load =
-    (stages & STAGE_NOVO ? NOVO_SETS : stages & (STAGE_STATE_WIENER | STAGE_PROJECTION | STAGE_SMOOTHING) ? 2 : 1) *
+    (stages & STAGE_NOVO ? NOVO_SETS : stages & (STAGE_STATE_WIENER | STAGE_PROJECTION | STAGE_SMOOTHING) ? 3 : 1) *
     hmm.mixtures.flat().length;
   return settingsSection({
     [SETTING_HISTORY_BITS]: (sentences ? 10 : 8) - (maxBytes < SMALL_BOARD_BYTES ? (sentences ? 2 : 1) : 0),
@@ -96,7 +96,7 @@ export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, ma
  */
 export function listeningSection(sentences: boolean): Int32Array {
   return settingsSection({
-    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 30),
+    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 33),
     [judge.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
     [judge.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
     [judge.SETTING_HURRY_WEIGHT]: 256 * (sentences ? 15 : 36),

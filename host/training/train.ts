@@ -28,7 +28,7 @@ export interface TrainOptions {
   frontEnd?: Partial<FrontEndSettings>;
   /** The largest that the model may be. */
   maxBytes?: number;
-  /** The only words to learn. They are cut out of takes that hold other words too. */
+  /** The only words to learn. They are cut out of any sentences, and learned as commands. */
   vocabulary?: string[];
   /** The states of every word, 3 to 24. Default: what suits each word's length. */
   states?: number;

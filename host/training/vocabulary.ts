@@ -1,4 +1,4 @@
-// Cuts the wanted words out of sentences that hold others too.
+// Cuts the wanted words out of sentences, to be learned as commands.
 import { featureModel } from "../model/feature-model.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
 import { Observer, type Recording } from "./examples.js";
@@ -10,7 +10,7 @@ const MARGIN: number = 1;
 const SHORTEST_CUT: number = 12;
 
 /**
- * `recordings` use `names`; what comes back uses `wanted`. A recording with only wanted words is kept whole. The rest
+ * `recordings` use `names`; what comes back uses `wanted`. A recording of one wanted word is kept whole. The rest
  * are aligned by models of all their words, and give a recording for each wanted word in them.
  */
 export function keepVocabulary(
@@ -21,7 +21,7 @@ export function keepVocabulary(
   onPass: () => void,
 ): Recording[] {
   const renumbered = names.map((name) => wanted.indexOf(name));
-  const isWhole = ({ words }: Recording): boolean => words.every((word) => renumbered[word] >= 0);
+  const isWhole = ({ words }: Recording): boolean => words.length === 1 && renumbered[words[0]] >= 0;
   const kept = recordings
     .filter(isWhole)
     .map(({ words, samples }) => ({ words: words.map((word) => renumbered[word]), samples }));

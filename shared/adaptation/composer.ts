@@ -16,7 +16,7 @@ import { hasAnyWord } from "../decoder/path.js";
 import { rewind, type Search, traceBest } from "../decoder/search.js";
 import type { Cleaner } from "../features/cleaner.js";
 import { OBSERVATION_WIDTH } from "../features/history.js";
-import { isNoiseTrusted, type NoiseTracker } from "../features/noise-tracker.js";
+import { isNoiseTrusted, NO_NOISE, type NoiseTracker } from "../features/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import { CEPSTRA } from "../frontend/layout.js";
 import { correctMean } from "../methods/cepstral-correction.js";
@@ -35,7 +35,6 @@ const HEARD_FRAMES: Int = 0;
 const HEARD_POWER: Int = 1;
 const HEARD_FIELDS: Int = 2;
 
-const NO_NOISE: LogPower = -20 << 9;
 const BURST_FRAMES: Int = 8;
 const PAUSE_AFTER_BURST: Int = 8;
 const GAIN_TO_REHEAR: LogPower = 236;

@@ -12,12 +12,20 @@ import {
   observeFilterbank,
   observeWithDeltas,
 } from "../features/history.js";
+import { trustedNoise } from "../features/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import { CEPSTRA } from "../frontend/layout.js";
 import { restartComposition } from "../methods/composition.js";
 import { NOVO_SETS } from "../methods/novo.js";
 import { type ModelReader, requireOfModel } from "../model/reader.js";
-import { STAGE_FILTERBANK, STAGE_NOVO, STAGE_STATE_WIENER, STAGE_VTS, STAGES_SHIFTED } from "../model/stages.js";
+import {
+  STAGE_FILTERBANK,
+  STAGE_NOVO,
+  STAGE_SMOOTHING,
+  STAGE_STATE_WIENER,
+  STAGE_VTS,
+  STAGES_SHIFTED,
+} from "../model/stages.js";
 import { bestGaussianScore, bindMixtures, GAUSSIAN_WORK, Gaussians, Mixtures, mixtureSize } from "./gaussians.js";
 import {
   bindShiftedScoring,
@@ -35,7 +43,8 @@ export class Acoustics {
   stages: Int = 0;
   /** Versions of the model that are decoded side by side. */
   sets: Int = 0;
-  /** Each frame's cepstra, followed by its log mel powers for the methods that score those. */
+  bands: Int = 0;
+  /** Each frame's cepstra; its log mel powers, if those are scored; and for smoothing, those as heard and the noise's. */
   history: History = new History();
   mixtures: Mixtures = new Mixtures();
   trained: Gaussians = new Gaussians();
@@ -43,6 +52,7 @@ export class Acoustics {
   adapted: Gaussians = new Gaussians();
   shifted: ShiftedScoring = new ShiftedScoring();
   observation: Int16Array = NO_INT16;
+  frame: Int = 0;
   scores: Int32Array = NO_INT32;
   /** Work done since the last observeFrame began. */
   work: Int = 0;
@@ -63,8 +73,13 @@ export function bindAcoustics(
   requireOfModel(model, (filterbank ? 1 : 0) + (rewritten ? 1 : 0) + (shifted ? 1 : 0) <= 1);
   acoustics.stages = stages;
   acoustics.sets = hasStage(stages, STAGE_NOVO) ? NOVO_SETS : 1;
-  const powers = hasStage(stages, STAGE_FILTERBANK | STAGE_STATE_WIENER) ? frontEnd.bands : 0;
-  bindHistory(acoustics.history, arena, historyFrames, CEPSTRA + powers);
+  acoustics.bands = frontEnd.bands;
+  const spectra = hasStage(stages, STAGE_SMOOTHING)
+    ? 3
+    : hasStage(stages, STAGE_FILTERBANK | STAGE_STATE_WIENER)
+      ? 1
+      : 0;
+  bindHistory(acoustics.history, arena, historyFrames, CEPSTRA + spectra * frontEnd.bands);
   bindMixtures(mixtures, acoustics.trained, model, filterbank ? (frontEnd.bands + 3) & ~3 : OBSERVATION_WIDTH);
   const values = mixtures.count * mixtures.width;
   acoustics.adapted.means = rewritten ? takeInt16(arena, values) : acoustics.trained.means;
@@ -85,15 +100,23 @@ export function rememberFrame(acoustics: Acoustics, cleaner: Cleaner): void {
   const history = acoustics.history;
   const at = addFrame(history);
   copy16(history.vectors, at, cleaner.cepstra, 0, CEPSTRA);
-  copy16(history.vectors, at + CEPSTRA, cleaner.logMel, 0, history.width - CEPSTRA);
+  if (!hasStage(acoustics.stages, STAGE_FILTERBANK | STAGE_STATE_WIENER | STAGE_SMOOTHING)) return;
+  const bands = acoustics.bands;
+  copy16(history.vectors, at + CEPSTRA, cleaner.logMel, 0, bands);
+  if (!hasStage(acoustics.stages, STAGE_SMOOTHING)) return;
+  copy16(history.vectors, at + CEPSTRA + bands, cleaner.delayLine, cleaner.heardAt, bands);
+  for (let band = 0; band < bands; band++)
+    history.vectors[at + CEPSTRA + 2 * bands + band] = trustedNoise(cleaner.tracker, band);
 }
 
 export function observeFrame(acoustics: Acoustics, frame: Int): void {
   const cached = acoustics.sets * acoustics.mixtures.states;
-  if (hasStage(acoustics.stages, STAGE_FILTERBANK)) observeFilterbank(acoustics.history, frame, acoustics.observation);
+  if (hasStage(acoustics.stages, STAGE_FILTERBANK))
+    observeFilterbank(acoustics.history, frame, acoustics.observation, acoustics.bands);
   else observeWithDeltas(acoustics.history, frame, acoustics.observation);
   if (hasStage(acoustics.stages, STAGES_SHIFTED))
     observeShifted(acoustics.shifted, acoustics.history, frame, acoustics.observation);
+  acoustics.frame = frame;
   fill32(acoustics.scores, cached, NOT_SCORED);
   acoustics.work = OBSERVATION_WORK + 3 * cached;
 }

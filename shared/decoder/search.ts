@@ -1,6 +1,6 @@
 // The search and how far it has got, which is all that an adapter needs of the decoder.
 import type { Arena } from "../arena.js";
-import type { Int } from "../arithmetic/formats.js";
+import type { Int, Score } from "../arithmetic/formats.js";
 import { maximum, minimum } from "../arithmetic/integers.js";
 import { wrapSub } from "../arithmetic/primitives.js";
 import { DELTA_REACH, restartHistory } from "../features/history.js";
@@ -21,6 +21,7 @@ export const SETTING_WORD_DEADLINE: Int = 3;
 
 /** How much is heard again before the first word, in case its start was missed. */
 const REWIND_MARGIN: Int = 20;
+const LINGERING_COST: Score = 4 << 6;
 const FEWEST_ALIGNED_FRAMES: Int = 128;
 
 export class Search {
@@ -46,7 +47,7 @@ export function bindSearch(search: Search, model: ModelReader, arena: Arena, fro
   bindAcoustics(search.acoustics, model, arena, frontEnd, stages, historyFrames);
   bindNetwork(search.trellis.network, model, search.acoustics.mixtures.states);
   bindTrellis(search.trellis, arena, search.acoustics.sets, alignedFrames);
-  bindViterbi(search.viterbi, arena, search.trellis, search.acoustics);
+  bindViterbi(search.viterbi, model, arena, search.trellis, search.acoustics);
   bindPath(search.path, arena, alignedFrames);
 }
 
@@ -56,6 +57,7 @@ export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boo
   restartTrellis(search.trellis, firstFrame);
   allowAllWords(search.trellis);
   search.listening = listening;
+  search.trellis.lingeringCost = listening ? LINGERING_COST : 0;
   search.inputEnded = false;
   search.partlyReported = false;
 }

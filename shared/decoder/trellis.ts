@@ -13,6 +13,7 @@ export const INACTIVE: Score = -1 << 29;
 export const MAX_WORDS: Int = 24;
 /** The most word ends from which a new word may start in one frame. */
 export const MAX_EXITS: Int = 6;
+export const LONG_STAY: Int = 10;
 const MAX_LINKS: Int = 4096;
 
 export class Trellis {
@@ -25,6 +26,10 @@ export class Trellis {
   /** Per token, at lane * nodes + node: its Score, and the link behind its word. */
   scores: Int32Array = NO_INT32;
   tokenLinks: Int16Array = NO_INT16;
+  /** Per token: the frames that it has stayed in its node, up to LONG_STAY. */
+  stays: Uint8Array = NO_BYTES;
+  /** What each further frame in a word's state costs, so that noise cannot draw a word out and delay its answer. */
+  lingeringCost: Score = 0;
   /** Per lane and word: the frame at which the token now in its pause left the word. */
   pauseStarts: Int32Array = NO_INT32;
   /** Per word: whether it may be entered. */
@@ -46,6 +51,7 @@ export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, alignedFr
   bindLinks(trellis.links, arena, minimum(MAX_LINKS, (tokens >> 1) + 2 * MAX_WORDS));
   trellis.scores = takeInt32(arena, tokens);
   trellis.tokenLinks = takeInt16(arena, tokens);
+  trellis.stays = takeBytes(arena, tokens);
   trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.network.words);
   trellis.allowed = takeBytes(arena, trellis.network.words);
   trellis.moveRows = alignedFrames;

@@ -4,17 +4,18 @@ import type { Int, Score } from "../arithmetic/formats.js";
 import { maximum } from "../arithmetic/integers.js";
 import { hasStage, NO_INT32, wrapAdd } from "../arithmetic/primitives.js";
 import { bindSmoother, restartAverage, Smoother, smoothingBonus } from "../methods/state-smoothing.js";
+import type { ModelReader } from "../model/reader.js";
 import { STAGE_SMOOTHING } from "../model/stages.js";
 import { type Acoustics, observeFrame, scoreState } from "./acoustics.js";
 import { SILENCE_STATE } from "./gaussians.js";
 import { newLink, NO_LINK } from "./links.js";
 import { grammarRow, LEAD_NODE, NO_WORD, pauseNode } from "./network.js";
-import { INACTIVE, MAX_EXITS, moveRowAt, reclaimLinks, type Trellis } from "./trellis.js";
+import { INACTIVE, LONG_STAY, MAX_EXITS, moveRowAt, reclaimLinks, type Trellis } from "./trellis.js";
 
 /** No live token sinks below this, however long it is kept. */
 const LOWEST_SCORE: Score = -1 << 27;
 const TOKEN_WORK: Int = 20;
-const LIVE_TOKEN_WORK: Int = 70;
+const LIVE_TOKEN_WORK: Int = 80;
 const EXIT_WORK: Int = 16;
 
 /** Scratch for one frame: the best ways out of a word, best first, and the running results. */
@@ -34,10 +35,15 @@ export class Viterbi {
   work: Int = 0;
 }
 
-export function bindViterbi(viterbi: Viterbi, arena: Arena, trellis: Trellis, acoustics: Acoustics): void {
+export function bindViterbi(
+  viterbi: Viterbi,
+  model: ModelReader,
+  arena: Arena,
+  trellis: Trellis,
+  acoustics: Acoustics,
+): void {
   const tokens = trellis.lanes * trellis.network.nodes;
-  if (hasStage(acoustics.stages, STAGE_SMOOTHING))
-    bindSmoother(viterbi.smoother, arena, tokens, acoustics.mixtures.width);
+  if (hasStage(acoustics.stages, STAGE_SMOOTHING)) bindSmoother(viterbi.smoother, model, arena, tokens, acoustics);
   viterbi.exitScores = takeInt32(arena, MAX_EXITS + 1);
   viterbi.exitWords = takeInt32(arena, MAX_EXITS + 1);
   viterbi.exitRows = takeInt32(arena, MAX_EXITS + 1);
@@ -143,12 +149,17 @@ function advanceWord(viterbi: Viterbi, trellis: Trellis, acoustics: Acoustics, s
     let score = scores[token] === INACTIVE ? INACTIVE : scores[token] + transitions[2 * node];
     const state = network.nodeStates[node];
     if (smoothing && score !== INACTIVE) score += smoothingBonus(viterbi.smoother, acoustics, token, state);
+    if (score !== INACTIVE && node < pause) {
+      if (trellis.stays[token] < LONG_STAY) trellis.stays[token]++;
+      else score -= trellis.lingeringCost;
+    }
     let arriving = INACTIVE;
     if (node === first) arriving = enterWord(viterbi, trellis, word, token, score);
     else if (scores[token - 1] !== INACTIVE) arriving = scores[token - 1] + transitions[2 * node - 1];
     if (arriving > score) {
       score = arriving;
       markMove(viterbi, trellis, token);
+      trellis.stays[token] = 1;
       if (smoothing) restartAverage(viterbi.smoother, acoustics, token, state);
       if (node > first) trellis.tokenLinks[token] = trellis.tokenLinks[token - 1];
       if (node === pause) trellis.pauseStarts[lane * network.words + word] = trellis.nextFrame;

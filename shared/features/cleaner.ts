@@ -59,6 +59,8 @@ export class Cleaner {
   delayLine: Int16Array = NO_INT16;
   delayed: Int = 0;
   oldest: Int = 0;
+  /** Where the delay line still has the last frame cleaned, as it was heard. */
+  heardAt: Int = 0;
   /** The last frame cleaned: its LogPowers after the spectral methods, its Q7 cepstra, and whether it is speech. */
   logMel: Int16Array = NO_INT16;
   cepstra: Int16Array = NO_INT16;
@@ -145,7 +147,8 @@ function compensate(cleaner: Cleaner, frontEnd: FrontEnd): void {
 /** Cleans the oldest frame that the tracker has heard, if there is one. */
 export function cleanDelayedFrame(cleaner: Cleaner, frontEnd: FrontEnd): boolean {
   if (!hasStage(cleaner.stages, STAGES_TRACKING_NOISE) || cleaner.delayed === 0) return false;
-  copy16(cleaner.logMel, 0, cleaner.delayLine, cleaner.oldest * frontEnd.bandStride, frontEnd.bandStride);
+  cleaner.heardAt = cleaner.oldest * frontEnd.bandStride;
+  copy16(cleaner.logMel, 0, cleaner.delayLine, cleaner.heardAt, frontEnd.bandStride);
   cleaner.oldest = cleaner.oldest === TRACKER_LEAD ? 0 : cleaner.oldest + 1;
   cleaner.delayed--;
   cleaner.speech = isSpeech(cleaner.tracker, cleaner.logMel);

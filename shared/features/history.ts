@@ -74,7 +74,7 @@ export function observeWithDeltas(history: History, frame: Int, observation: Int
 }
 
 /** A frame's log mel powers, in Q7. */
-export function observeFilterbank(history: History, frame: Int, observation: Int16Array): void {
+export function observeFilterbank(history: History, frame: Int, observation: Int16Array, bands: Int): void {
   const at = vectorAt(history, frame, 0);
-  for (let i = CEPSTRA; i < history.width; i++) observation[i - CEPSTRA] = roundShift(history.vectors[at + i], 2);
+  for (let i = CEPSTRA; i < CEPSTRA + bands; i++) observation[i - CEPSTRA] = roundShift(history.vectors[at + i], 2);
 }

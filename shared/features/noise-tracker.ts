@@ -7,7 +7,7 @@ import { type Arena, takeInt16, takeLearned } from "../arena.js";
 import type { Int, LogPower } from "../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../arithmetic/integers.js";
 import { logBlend } from "../arithmetic/logarithms.js";
-import { divide, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
+import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
 import { fill32 } from "../arithmetic/vectors.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_METHOD, SETTING_NOISE_MEMORY } from "../model/sections.js";
@@ -27,6 +27,7 @@ export const TRUSTED_FRAMES: Int = 16;
 /** A frame's SNR is counted in bins of 1 dB. */
 export const SNR_BINS: Int = 48;
 const ONE_DB: LogPower = 118;
+export const NO_NOISE: LogPower = -20 << 9;
 const LEARNING_MEMORY: Int = 256;
 const SPEECH_MARGIN: LogPower = 128;
 /** How much more a frame may differ from an estimate made of one frame. It shrinks as frames are added. */
@@ -72,6 +73,11 @@ export function setTrackerMode(tracker: NoiseTracker, mode: Int): void {
 
 export function isNoiseTrusted(tracker: NoiseTracker): boolean {
   return tracker.status[TRACKER_FRAMES] >= TRUSTED_FRAMES;
+}
+
+/** A band's noise, or NO_NOISE until that is known. */
+export function trustedNoise(tracker: NoiseTracker, band: Int): LogPower {
+  return isNoiseTrusted(tracker) ? saturate16(tracker.noiseSpectrum[band]) : NO_NOISE;
 }
 
 /** The mean over bands of ln(Y / N). */

@@ -1,35 +1,58 @@
 // State-based smoothing (Beattie and Young 1990). A path that has stayed n frames in a state is scored as if it had
-// seen their average n times, which cancels noise of zero mean:
+// seen their average n times:
 //   score = entry score + (n - 1) ln a + n ln b(average)      (2.9b)
 // A path that moves in starts again from one frame (2.9a). The search adds ln b(frame) to every path, so staying earns
-// the difference as a bonus. Averages are Q7 log powers.
+// the difference as a bonus. Noise less its mean averages to zero only as a power, and before any floor, so
+//   average = ln max(mean of Y - N, beta N)
+// Y, N and beta are LogPower, and the average is Q7, as the observations are.
 import { type Arena, takeInt16, takeInt32 } from "../arena.js";
-import type { Int, Score } from "../arithmetic/formats.js";
-import { divide, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
+import type { Int, LogPower, Score } from "../arithmetic/formats.js";
+import { maximum, roundShift } from "../arithmetic/integers.js";
+import { logBlend, logSubtract } from "../arithmetic/logarithms.js";
+import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
+import { copy16, fill16 } from "../arithmetic/vectors.js";
 import { type Acoustics, scoreState } from "../decoder/acoustics.js";
 import { bestGaussianScore, GAUSSIAN_WORK, mixtureSize } from "../decoder/gaussians.js";
+import { vectorAt } from "../features/history.js";
+import { CEPSTRA } from "../frontend/layout.js";
+import { type ModelReader, readSetting } from "../model/reader.js";
+import { SECTION_SUBTRACTION } from "../model/sections.js";
+import { SETTING_SPECTRAL_FLOOR } from "./spectral-subtraction.js";
 
-/** Only silence lasts this long. Its average then starts again, which bounds the sums. */
+/** Only silence lasts this long. Its average then starts again, which bounds the totals. */
 const LONGEST_AVERAGE: Int = 64;
+const BAND_WORK: Int = 120;
 
 export class Smoother {
-  /** Per token: its frames in this state, their sum, and n ln b(average). */
+  floor: LogPower = 0;
+  /** Per token: its frames in this state, their mean power in each band, and n ln b(average). */
   counts: Int16Array = NO_INT16;
-  sums: Int32Array = NO_INT32;
+  powers: Int16Array = NO_INT16;
   totals: Int32Array = NO_INT32;
   average: Int16Array = NO_INT16;
 }
 
-export function bindSmoother(smoother: Smoother, arena: Arena, tokens: Int, width: Int): void {
+export function bindSmoother(
+  smoother: Smoother,
+  model: ModelReader,
+  arena: Arena,
+  tokens: Int,
+  acoustics: Acoustics,
+): void {
+  smoother.floor = readSetting(model, SECTION_SUBTRACTION, SETTING_SPECTRAL_FLOOR, -10 << 9, 0);
   smoother.counts = takeInt16(arena, tokens);
-  smoother.sums = takeInt32(arena, tokens * width);
+  smoother.powers = takeInt16(arena, tokens * acoustics.bands);
   smoother.totals = takeInt32(arena, tokens);
-  smoother.average = takeInt16(arena, width);
+  smoother.average = takeInt16(arena, acoustics.mixtures.width);
+}
+
+/** Where the history has the observed frame's Y. Its N follows. */
+function heardAt(acoustics: Acoustics): Int {
+  return vectorAt(acoustics.history, acoustics.frame, 0) + CEPSTRA + acoustics.bands;
 }
 
 export function restartAverage(smoother: Smoother, acoustics: Acoustics, token: Int, state: Int): void {
-  const width = acoustics.mixtures.width;
-  for (let i = 0; i < width; i++) smoother.sums[token * width + i] = acoustics.observation[i];
+  copy16(smoother.powers, token * acoustics.bands, acoustics.history.vectors, heardAt(acoustics), acoustics.bands);
   smoother.counts[token] = 1;
   smoother.totals[token] = scoreState(acoustics, 0, state);
 }
@@ -40,15 +63,22 @@ export function smoothingBonus(smoother: Smoother, acoustics: Acoustics, token: 
     restartAverage(smoother, acoustics, token, state);
     return 0;
   }
-  const width = acoustics.mixtures.width;
+  const bands = acoustics.bands;
+  const vectors = acoustics.history.vectors;
+  const heard = heardAt(acoustics);
   const count = smoother.counts[token] + 1;
   smoother.counts[token] = count;
-  for (let i = 0; i < width; i++) {
-    smoother.sums[token * width + i] += acoustics.observation[i];
-    smoother.average[i] = divide(smoother.sums[token * width + i], count);
+  fill16(smoother.average, acoustics.mixtures.width, 0);
+  for (let band = 0; band < bands; band++) {
+    const power = saturate16(
+      logBlend(smoother.powers[token * bands + band], vectors[heard + band], divide(32768, count)),
+    );
+    const noise = vectors[heard + bands + band];
+    smoother.powers[token * bands + band] = power;
+    smoother.average[band] = roundShift(maximum(logSubtract(power, noise), noise + smoother.floor), 2);
   }
   const before = smoother.totals[token];
   smoother.totals[token] = count * bestGaussianScore(acoustics.mixtures, acoustics.adapted, state, smoother.average);
-  acoustics.work += GAUSSIAN_WORK * (2 + mixtureSize(acoustics.mixtures, state));
+  acoustics.work += BAND_WORK * bands + GAUSSIAN_WORK * mixtureSize(acoustics.mixtures, state);
   return smoother.totals[token] - before - scoreState(acoustics, 0, state);
 }

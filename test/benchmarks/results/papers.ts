@@ -94,10 +94,10 @@ export async function adaptation(method) {
 
 export const SMOOTHING_SNRS = [10, 3, 0, -5, -10];
 
-/** Beattie and Young 1990: one speaker, three states of one Gaussian, trimmed words, and a known, broad noise. */
+/** Beattie and Young 1990: one speaker, three states of one Gaussian, trimmed words, and a known noise that is roughly flat. */
 export async function smoothing(method) {
   const [training, test] = [await bySpeaker("digits", "train.tsv"), await bySpeaker("digits", "test.tsv")];
-  const noise = await soundOf(8000, "noise/test/traffic.wav");
+  const noise = await soundOf(8000, "noise/test/rain.wav");
   const errors = training.map((takes, speaker) => {
     const model = train(takes, { method, states: 3, mixtures: 1 });
     const simulator = new Simulator(model);

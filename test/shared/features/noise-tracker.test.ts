@@ -27,7 +27,10 @@ describe("the noise tracker", () => {
   });
 
   it("does not take a word at the very start for noise", () => {
-    const word = Int16Array.from(noise(0.25, 1000), (sample, i) => sample * 10 ** (-Math.abs(i - 1000) / 800));
+    const word = Int16Array.from(
+      noise(0.25, 1000),
+      (sample, i) => sample * 10 ** (i < 600 ? (i - 600) / 300 : (600 - i) / 1500),
+    );
     const frames = cleanedFrames(openCore(model), concatenate([word, noise(1, 30)]));
     assert.ok(frames.slice(0, 4).every(({ trusted, speech }) => !trusted && speech));
     assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(1, 30))), 0.2);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { loadModel } from "../../../host/model/model.js";
 import { Simulator } from "../../../host/simulator.js";
 import { UtteranceReader } from "../../../host/utterances.js";
 import {
@@ -9,6 +10,7 @@ import {
 } from "../../../shared/listening/meter.js";
 import { noteOverrun, readCounters } from "../../../shared/recognizer.js";
 import { mixSpeech } from "../../../sim/mixing.js";
+import { speechLike } from "../../../sim/speech-like.js";
 import { assertClose, concatenate, noiseOf, openCore, runCore, whistled } from "../../support/core.js";
 import { range } from "../../support/equations.js";
 import { smallModel } from "../../support/models.js";
@@ -73,17 +75,18 @@ describe("listening", () => {
     ]);
   });
 
-  it("rejects a sound that is no word, unless the sensitivity is 100", async () => {
-    const warble = Int16Array.from(range(12000), (i) =>
-      Math.abs(i - 6000) < 1600 ? 5000 * Math.sin(1.1 * i + 60 * Math.sin(i / 150)) : 0,
+  it("rejects speech that is no word, exactly when its confidence is below what the sensitivity asks", async () => {
+    const babble = mixSpeech(speechLike(8000, 6), { rate: 8000, noise: noiseOf("pink"), snr: 25, pad: 0.5 }).noisy;
+    const model = await loadModel();
+    const first = (sensitivity) => new Simulator(model, { listening: true, sensitivity }).push(babble)[0];
+    const { confidence, words } = first(100);
+    assert.ok(words.length === 1 && confidence < 0.5, `${confidence}`);
+    const least = Math.round(100 * (1 - confidence));
+    assert.deepEqual(
+      [first(least).rejected, first(least - 1).rejected, first(undefined).rejected],
+      [false, true, true],
     );
-    const samples = mixSpeech(warble, { rate: 8000, noise: noiseOf("pink"), snr: 25 }).noisy;
-    const [doubted, allowed] = [await hear(samples), await hear(samples, { sensitivity: 100 })];
-    assert.ok(
-      doubted.length > 0 &&
-        doubted.every(({ rejected, words, confidence }) => rejected && words.length === 0 && confidence < 0.5),
-    );
-    assert.ok(wordsIn(allowed).length > 0);
+    assert.deepEqual([first(least - 1).words, first(least - 1).confidence], [[], confidence]);
   });
 
   it("counts frames, clipping, overruns and utterances across their wrap", async () => {

@@ -140,10 +140,14 @@ describe("state-based smoothing", () => {
     let total = 0;
     for (const frame of range(12)) {
       observeFrame(acoustics, 45 + frame);
-      seen.push([...acoustics.observation]);
+      const vector = nats(row(acoustics.history.vectors, 45 + frame, 70)).map(Math.exp);
+      seen.push(vector.slice(32, 51));
+      const average = transpose(seen).map(
+        (powers, band) => 128 * Math.log(Math.max(mean(powers) - vector[51 + band], 0.01 * vector[51 + band])),
+      );
       if (frame === 0) restartAverage(smoother, acoustics, 3, 4);
       total += (frame === 0 ? 0 : smoothingBonus(smoother, acoustics, 3, 4)) + scoreState(acoustics, 0, 4);
-      assertClose(total / 64 / seen.length, stateScore(acoustics, 4, transpose(seen).map(mean)), 0.5);
+      assertClose(total / 64 / seen.length, stateScore(acoustics, 4, [...average, 0]), 1);
     }
   });
 

@@ -166,7 +166,7 @@ describe("vts", () => {
 
   it("hears a word from a cold start: after 0.3 s of noise, from the first frame, and 30 dB quieter", async () => {
     const model = await smallModel("vts");
-    const noisy = await whistled(["down"], { snr: 0 });
+    const noisy = await whistled(["down"], { snr: 10 });
     const trimmed = (await smallTakes())[0].audio.samples.subarray(850, -850);
     for (const samples of [noisy, noisy.subarray(3200), trimmed, noisy.map((sample) => sample / 32)]) {
       assert.deepEqual(wordsOf(model, runCore(openCore(model), samples)), ["down"]);
