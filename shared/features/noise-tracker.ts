@@ -3,12 +3,12 @@
 //   N = a N + (1 - a) Y in a pause, a plain mean at first and then a = 1 - 1 / memory
 // The paper takes the first ten frames for noise. Here the estimate counts only once sixteen have agreed with it,
 // starts again when the input falls well below it, and moves up to the valleys when no pause comes.
-import { type Arena, takeInt16, takeLearned } from "../arena.js";
+import { type Arena, takeInt16, takeInt32, takeLearned } from "../arena.js";
 import type { Int, LogPower } from "../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../arithmetic/integers.js";
 import { logBlend } from "../arithmetic/logarithms.js";
 import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives.js";
-import { fill32 } from "../arithmetic/vectors.js";
+import { copy32, fill32 } from "../arithmetic/vectors.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_METHOD, SETTING_NOISE_MEMORY } from "../model/sections.js";
 
@@ -28,6 +28,7 @@ export const TRUSTED_FRAMES: Int = 16;
 export const SNR_BINS: Int = 48;
 const ONE_DB: LogPower = 118;
 export const NO_NOISE: LogPower = -20 << 9;
+const TRIAL_FRAMES: Int = TRUSTED_FRAMES + 2;
 const LEARNING_MEMORY: Int = 256;
 const SPEECH_MARGIN: LogPower = 128;
 /** How much more a frame may differ from an estimate made of one frame. It shrinks as frames are added. */
@@ -49,6 +50,11 @@ export class NoiseTracker {
   hangover: Int = 0;
   framesSincePause: Int = 0;
   lowFrames: Int = 0;
+  /** Of this input, counted just past TRIAL_FRAMES. */
+  framesHeard: Int = 0;
+  /** The noise that was known when this input began, if any. */
+  inherited: Int32Array = NO_INT32;
+  hasInherited: boolean = false;
 }
 
 export function bindNoiseTracker(tracker: NoiseTracker, model: ModelReader, arena: Arena, bands: Int): void {
@@ -56,14 +62,20 @@ export function bindNoiseTracker(tracker: NoiseTracker, model: ModelReader, aren
   tracker.memory = readSetting(model, SECTION_METHOD, SETTING_NOISE_MEMORY, TRUSTED_FRAMES, LEARNING_MEMORY);
   tracker.noiseSpectrum = takeLearned(arena, bands);
   tracker.status = takeLearned(arena, TRACKER_FIELDS);
+  tracker.inherited = takeInt32(arena, bands);
   tracker.smoothed = takeInt16(arena, bands);
   tracker.valleys = takeInt16(arena, bands);
 }
 
-export function restartNoiseTracker(tracker: NoiseTracker): void {
+function forgetRuns(tracker: NoiseTracker): void {
   tracker.hangover = 0;
   tracker.framesSincePause = 0;
   tracker.lowFrames = 0;
+}
+
+export function restartNoiseTracker(tracker: NoiseTracker): void {
+  forgetRuns(tracker);
+  tracker.framesHeard = 0;
 }
 
 export function setTrackerMode(tracker: NoiseTracker, mode: Int): void {
@@ -138,9 +150,23 @@ function followValleys(tracker: NoiseTracker, logMel: Int16Array): void {
   tracker.framesSincePause = 0;
 }
 
+/** A new input may have a new noise, so its first frames are heard afresh. If they are no noise, the old one returns. */
+function tryNewInput(tracker: NoiseTracker): void {
+  if (tracker.framesHeard === 0) {
+    tracker.hasInherited = isNoiseTrusted(tracker);
+    copy32(tracker.inherited, 0, tracker.noiseSpectrum, 0, tracker.bands);
+    tracker.status[TRACKER_FRAMES] = 0;
+  } else if (tracker.framesHeard === TRIAL_FRAMES && tracker.hasInherited && !isNoiseTrusted(tracker)) {
+    copy32(tracker.noiseSpectrum, 0, tracker.inherited, 0, tracker.bands);
+    tracker.status[TRACKER_FRAMES] = TRUSTED_FRAMES;
+  }
+  tracker.framesHeard++;
+}
+
 export function trackNoise(tracker: NoiseTracker, logMel: Int16Array): void {
   const status = tracker.status;
   if (status[TRACKER_MODE] === NOISE_KNOWN) return;
+  if (status[TRACKER_MODE] === NOISE_TRACKED && tracker.framesHeard <= TRIAL_FRAMES) tryNewInput(tracker);
   const excess = excessOverNoise(tracker, logMel);
   if (status[TRACKER_MODE] === NOISE_LEARNING) {
     averageIn(tracker, logMel, excess, LEARNING_MEMORY);
@@ -150,7 +176,7 @@ export function trackNoise(tracker: NoiseTracker, logMel: Int16Array): void {
   tracker.lowFrames = levelAboveNoise(tracker, logMel) < 0 - FALL ? tracker.lowFrames + 1 : 0;
   if (status[TRACKER_FRAMES] === 0 || tracker.lowFrames > status[TRACKER_FRAMES] >> 3) {
     status[TRACKER_FRAMES] = 0;
-    restartNoiseTracker(tracker);
+    forgetRuns(tracker);
   } else if (excess > speechThreshold(tracker)) {
     tracker.hangover = isNoiseTrusted(tracker) ? HANGOVER_FRAMES : 1;
   }

@@ -5,7 +5,7 @@
 // The more of a codeword the noise masks, the nearer its variance comes to the noise's, which is much smaller.
 // Only the nearest codewords count, and only the first cepstra are restored. In pauses, EM runs over the last few
 // seconds of speech, a few frames at a time: n is the mean of z weighted by f_0, and q that of z - c_k - r_k weighted
-// by the others. Cepstra are Q7 and posteriors Q8.
+// by those not masked. Cepstra are Q7 and posteriors Q8.
 import { type Arena, takeInt16, takeInt32, takeLearned } from "../arena.js";
 import type { Int, Q7, Score } from "../arithmetic/formats.js";
 import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
@@ -23,15 +23,19 @@ import { SECTION_CODEBOOK_WEIGHTS } from "../model/sections.js";
 export const RESTORED_CEPSTRA: Int = 12;
 /** Codewords less likely than the best by this much, 5 nats, are not near. */
 export const NEAR_SCORE: Score = 320;
-/** The channel leans on its last value as if that had been seen in this many kept frames. */
-export const CHANNEL_PRIOR_FRAMES: Int = 4;
+/** Each step is damped by this many kept frames, which also pull the channel's shape towards flat. */
+export const CHANNEL_PRIOR_FRAMES: Int = 20;
 /** The noise's precision over a speech codeword's. */
 export const NOISE_SHARPNESS: Int = 4;
+/** In Q8: that of a codeword whose power is one third speech. */
+const MASKED_SHARPNESS: Int = 512;
 const KEPT_FRAMES: Int = 160;
 const KEEP_EVERY: Int = 3;
 const FRAMES_PER_STEP: Int = 20;
 const ROUNDS_PER_PAUSE: Int = 6;
-/** When c0 of the tracked noise is this far from n's, about 4 dB, n starts again from it. */
+/** When c0 of the tracked noise is this far from n's, about 1.5 dB, n starts again from it. */
+const NOISE_DRIFT: Q7 = 220;
+/** After a change of about 4 dB, the kept frames are of another noise, and are dropped. */
 const NOISE_JUMP: Q7 = 580;
 const QUIET_LEVEL: Q7 = -2000;
 
@@ -124,7 +128,9 @@ function followTracker(cdcn: Cdcn, tracker: NoiseTracker, frontEnd: FrontEnd): v
     cdcn.spectrum[band] = clamp(tracker.noiseSpectrum[band], -12 << 9, 38 << 9);
   toCepstra(frontEnd, cdcn.spectrum, cdcn.vector, 0);
   if (!isNoiseTrusted(tracker)) cdcn.vector[0] = maximum(QUIET_LEVEL, cdcn.vector[0] - 2 * NOISE_JUMP);
-  if (magnitude(cdcn.vector[0] - cdcn.noise[0]) < NOISE_JUMP) return;
+  const change = magnitude(cdcn.vector[0] - cdcn.noise[0]);
+  if (change < NOISE_DRIFT) return;
+  if (change >= NOISE_JUMP && isNoiseTrusted(tracker)) fill32(cdcn.keptStatus, 2, 0);
   for (let i = 0; i < CEPSTRA; i++) cdcn.noise[i] = cdcn.vector[i];
   cdcn.ready = false;
 }
@@ -152,7 +158,8 @@ function gatherKeptFrame(cdcn: Cdcn, codebook: Codebook): void {
   lookUp(codebook, cdcn.vector);
   findPosteriors(cdcn, codebook);
   for (let codeword = 0; codeword < CODEWORDS; codeword++) {
-    const posterior = cdcn.posteriors[codeword];
+    // A codeword that the noise masks says little of the channel, and would drag it down to the noise.
+    const posterior = codeword > 0 && cdcn.sharpness[codeword] > MASKED_SHARPNESS ? 0 : cdcn.posteriors[codeword];
     if (posterior === 0) continue;
     const sums = codeword === 0 ? cdcn.noiseSums : cdcn.channelSums;
     for (let i = 0; i < CEPSTRA; i++)
@@ -180,7 +187,9 @@ export function estimateInPause(cdcn: Cdcn, codebook: Codebook, tracker: NoiseTr
     for (let done = 0; done < FRAMES_PER_STEP && cdcn.cursor < count; done++) gatherKeptFrame(cdcn, codebook);
     return;
   }
+
   moveBy(cdcn.noise, cdcn.noiseSums);
+  for (let i = 1; i < CEPSTRA; i++) cdcn.channelSums[i] -= (CHANNEL_PRIOR_FRAMES << 8) * saturate16(cdcn.channel[i]);
   moveBy(cdcn.channel, cdcn.channelSums);
   cdcn.roundsLeft--;
   cdcn.ready = false;

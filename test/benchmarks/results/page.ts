@@ -96,8 +96,11 @@ function tables(of) {
       ],
     ),
     rejection: table(
-      ["Unknown words rejected", "Known words rejected"],
-      [[`${figure(of("rejection").unknown, 0)} %`, `${figure(of("rejection").known, 0)} %`]],
+      ["Sensitivity", "Unknown words rejected", "Known words rejected"],
+      [50, 40].map((sensitivity) => [
+        sensitivity,
+        ...["unknown", "known"].map((kind) => `${figure(of(`rejection ${sensitivity}`)[kind], 0)} %`),
+      ]),
     ),
     digits: table(
       ["Method", "Clean", "Noise", "Channel", "Fewer errors in noise", "Published"],

@@ -15,8 +15,8 @@ export const SMALL_BYTES = 21_000;
 const UNKNOWN = ["one", "five", "eight"];
 
 /** Each word heard, with the sample at which it was reported. */
-function listen(model, samples) {
-  const simulator = new Simulator(model, { listening: true });
+function listen(model, samples, sensitivity = undefined) {
+  const simulator = new Simulator(model, { listening: true, sensitivity });
   const heard = [];
   const note = (utterances, at) =>
     heard.push(...utterances.flatMap(({ words }) => words.map((word) => ({ ...word, at }))));
@@ -64,7 +64,7 @@ export async function listening(which) {
 }
 
 /** Streams like the standard ones, for a model that lacks three of the digits: the share of each kind with no word. */
-export async function rejection() {
+export async function rejection(sensitivity) {
   const known = (take) => !UNKNOWN.includes(take.words[0]);
   const model = await kept("digits-seven", async () =>
     train((await takesOf(corpus, "digits/train.tsv")).filter(known)),
@@ -75,7 +75,11 @@ export async function rejection() {
     const level = ({ audio }) =>
       audio.samples.map((sample) => (sample * 1500) / Math.sqrt(activePower(audio.samples, 8000)));
     const slots = group.map((take) => concatenate([new Int16Array(8000), level(take), new Int16Array(4000)]));
-    const heard = listen(model, mixSpeech(concatenate(slots), { rate: 8000, noise, snr: 10, seed }).noisy);
+    const heard = listen(
+      model,
+      mixSpeech(concatenate(slots), { rate: 8000, noise, snr: 10, seed }).noisy,
+      Number(sensitivity),
+    );
     let end = 0;
     return group.map((take, at) => {
       const [from, to] = [end / 8000 + 0.5, (end += slots[at].length) / 8000];

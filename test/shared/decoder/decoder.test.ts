@@ -47,13 +47,15 @@ describe("the decoder", () => {
       const results = runCore(recognizer, await whistled(["up", "flat", "down"], { gap: 0.05, snr: 35 }));
       const { search } = recognizer.decoder;
       const frames = search.acoustics.history.next;
-      const nodes = [...search.path.nodes.subarray(0, frames)];
+      const nodes = range(frames)
+        .slice(-128)
+        .map((frame) => search.path.nodes[frame & search.path.mask]);
       const expected = exhaustiveSearch(search, frames, count);
       assert.deepEqual(
         results.slice(0, -1).map(([word]) => word),
         expected.words,
       );
-      assert.deepEqual(nodes, expected.nodes);
+      assert.deepEqual(nodes, expected.nodes.slice(-128));
     });
   }
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { featureModel } from "../../../host/model/feature-model.js";
 import { defaultFrontEnd } from "../../../host/model/front-end-tables.js";
 import { Simulator } from "../../../host/simulator.js";
-import { resumeRecognizer } from "../../../shared/recognizer.js";
+import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
 import { ReferenceFrontEnd } from "../../../sim/reference/front-end.js";
 import { assertClose, cleanedFrames, concatenate, noiseOf, openCore, whistled } from "../../support/core.js";
 import { mean, transpose } from "../../support/equations.js";
@@ -46,6 +46,21 @@ describe("the noise tracker", () => {
       assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(3, after))), 0.25);
     });
   }
+
+  it("hears a new input's noise afresh, but keeps the old one if speech starts at once", () => {
+    const recognizer = openCore(model);
+    cleanedFrames(recognizer, noise(1, 30));
+    restartRecognizer(recognizer, false);
+    const loud = mean(meanSpectrum(noise(1, 300)));
+    assertClose(mean(cleanedFrames(recognizer, noise(1, 300))[0].noise), loud, 0.15);
+    restartRecognizer(recognizer, false);
+    const [first] = cleanedFrames(
+      recognizer,
+      noise(1, 9000).map((sample, i) => sample / (1 + 30 * (Math.floor(i / 600) % 2))),
+    );
+    assert.ok(first.trusted);
+    assertClose(mean(first.noise), loud, 0.15);
+  });
 
   it("keeps a known noise, whatever it hears", () => {
     const known = new Simulator(model).learnNoise(noise(2, 300));
