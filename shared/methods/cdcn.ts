@@ -14,7 +14,7 @@ import { divide, NO_INT16, NO_INT32, saturate16 } from "../arithmetic/primitives
 import { fill16, fill32 } from "../arithmetic/vectors.js";
 import { type Codebook, CODEWORD_WIDTH, codewordDistance, CODEWORDS, lookUp } from "../features/codebook.js";
 import { bindInverseDct, InverseDct, toLogMel } from "../features/inverse-dct.js";
-import { isNoiseTrusted, type NoiseTracker } from "../features/noise-tracker.js";
+import { isNoiseTrusted, type NoiseTracker, trustedNoise } from "../features/noise-tracker.js";
 import { type FrontEnd, toCepstra } from "../frontend/front-end.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../frontend/layout.js";
 import { type ModelReader, sectionInt16 } from "../model/reader.js";
@@ -37,7 +37,6 @@ const ROUNDS_PER_PAUSE: Int = 6;
 const NOISE_DRIFT: Q7 = 220;
 /** After a change of about 4 dB, the kept frames are of another noise, and are dropped. */
 const NOISE_JUMP: Q7 = 580;
-const QUIET_LEVEL: Q7 = -2000;
 
 const KEPT_COUNT: Int = 0;
 const KEPT_NEXT: Int = 1;
@@ -60,6 +59,7 @@ export class Cdcn {
   vector: Int16Array = NO_INT16;
   spectrum: Int16Array = NO_INT16;
   ready: boolean = false;
+  trusted: boolean = false;
   skipped: Int = 0;
   roundsLeft: Int = 0;
   cursor: Int = 0;
@@ -125,12 +125,11 @@ function expectCodewords(cdcn: Cdcn, codebook: Codebook, frontEnd: FrontEnd): vo
 /** EM cannot find noise that is far from where it looks, so the tracker says where to start. */
 function followTracker(cdcn: Cdcn, tracker: NoiseTracker, frontEnd: FrontEnd): void {
   for (let band = 0; band < frontEnd.bands; band++)
-    cdcn.spectrum[band] = clamp(tracker.noiseSpectrum[band], -12 << 9, 38 << 9);
+    cdcn.spectrum[band] = clamp(trustedNoise(tracker, band), -4 << 9, 38 << 9);
   toCepstra(frontEnd, cdcn.spectrum, cdcn.vector, 0);
-  if (!isNoiseTrusted(tracker)) cdcn.vector[0] = maximum(QUIET_LEVEL, cdcn.vector[0] - 2 * NOISE_JUMP);
   const change = magnitude(cdcn.vector[0] - cdcn.noise[0]);
   if (change < NOISE_DRIFT) return;
-  if (change >= NOISE_JUMP && isNoiseTrusted(tracker)) fill32(cdcn.keptStatus, 2, 0);
+  if (change >= NOISE_JUMP) fill32(cdcn.keptStatus, 2, 0);
   for (let i = 0; i < CEPSTRA; i++) cdcn.noise[i] = cdcn.vector[i];
   cdcn.ready = false;
 }
@@ -213,6 +212,9 @@ export function restoreFrame(
   frontEnd: FrontEnd,
   cepstra: Int16Array,
 ): void {
+  // The tracker has given up the noise, or found it.
+  if (cdcn.trusted !== isNoiseTrusted(tracker)) cdcn.ready = false;
+  cdcn.trusted = isNoiseTrusted(tracker);
   if (!cdcn.ready) {
     followTracker(cdcn, tracker, frontEnd);
     expectCodewords(cdcn, codebook, frontEnd);

@@ -11,7 +11,7 @@ import { concatenate } from "../../support/core.js";
 import { mean, sum } from "../../support/equations.js";
 import { bySpeaker, corpus, kept, percentWrong, sets, takesOf, testNoises, trained, wordError } from "./bench.js";
 
-export const SMALL_BYTES = 21_000;
+export const SMALL_BYTES = 17_500;
 const UNKNOWN = ["one", "five", "eight"];
 
 /** Each word heard, with the sample at which it was reported. */

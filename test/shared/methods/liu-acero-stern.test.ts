@@ -191,6 +191,13 @@ describe("cdcn", () => {
     }
   });
 
+  it("gives up a noise as soon as the tracker does", async () => {
+    const { cleaner, frontEnd, noise } = await inRoom();
+    cleaner.tracker.status[1] = 1;
+    cdcn.restoreFrame(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, toQ7(noise));
+    assert.ok(noise[0] > 20 && cleaner.cdcn.noise[0] < 0);
+  });
+
   it("gets most of the way to a known channel by EM in one pause", async () => {
     const { cleaner, frontEnd, codewords, noise } = await inRoom();
     const channel = range(13).map((i) => (i < 3 ? 1.5 - i : 0));
