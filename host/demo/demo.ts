@@ -49,7 +49,10 @@ export async function demonstrate(options: DemoOptions): Promise<Demo> {
     const rows: DemoRow[] = [];
     for (const snr of [null, ...snrs]) {
       const audio = snr === null ? speech : await mix(speech, { noise, snr, seed, pad: LEAD_IN_SECONDS });
-      const [without, compensated] = [await recognize(audio, { model: plain }), await recognize(audio, { model: robust })];
+      const [without, compensated] = [
+        await recognize(audio, { model: plain }),
+        await recognize(audio, { model: robust }),
+      ];
       rows.push({ snr, heard: [splitWords(without.text), splitWords(compensated.text)] });
       if (output === undefined || snr === null) continue;
       const copy = join(output, `${parse(path).name}-${snr}dB.wav`);

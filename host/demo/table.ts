@@ -6,7 +6,9 @@ const WIDEST_COLUMN: number = 44;
 /** The words heard, with a wrong one in capitals and a missed one as a dash. */
 function marked(said: string[] | undefined, heard: string[]): string {
   const words = said
-    ? alignWords(said, heard).map((pair) => (pair.said === pair.heard ? pair.heard : (pair.heard?.toUpperCase() ?? "-")))
+    ? alignWords(said, heard).map((pair) =>
+        pair.said === pair.heard ? pair.heard : (pair.heard?.toUpperCase() ?? "-"),
+      )
     : heard;
   return words.join(" ") || "(nothing)";
 }
@@ -26,7 +28,9 @@ export function demoTable({ method, clips }: Demo): string {
   }
   if (words > 0) rows.push([""], ["In noise", ...errors.map((count) => `errors: ${count} in ${words} words`)]);
   const width = Math.min(WIDEST_COLUMN, Math.max(...rows.map(([, without = ""]) => without.length)));
-  const lines = rows.map(([label, without = "", compensated = ""]) => `${label.padEnd(10)} ${without.padEnd(width)}   ${compensated}`);
+  const lines = rows.map(
+    ([label, without = "", compensated = ""]) => `${label.padEnd(10)} ${without.padEnd(width)}   ${compensated}`,
+  );
   if (words > 0) lines.push("", "Wrong words are in capitals, and a dash is a word missed.");
   return lines.map((line) => `${line.trimEnd()}\n`).join("");
 }
