@@ -16,7 +16,6 @@ export type LogPower = number;
 /** Natural log of a likelihood, in Q6. */
 export type Score = number;
 
-export const ONE_Q15: Q15 = 32768;
 export const LOG_POWER_SHIFT: Int = 9;
 export const CEPSTRUM_SHIFT: Int = 7;
 export const SCORE_SHIFT: Int = 6;

@@ -86,10 +86,3 @@ export function wordOfNode(network: Network, node: Int): Int {
 export function grammarRow(network: Network, word: Int): Int {
   return (network.bigram || word === NO_WORD ? word + 1 : 1) * network.words;
 }
-
-/** Where a word's zero-ended UTF-8 name starts in `names`. */
-export function nameOffset(network: Network, word: Int): Int {
-  let at = 0;
-  for (let passed = 0; passed < word; at++) passed += network.names[at] === 0 ? 1 : 0;
-  return at;
-}

@@ -8,8 +8,6 @@ import { CEPSTRA } from "../frontend/layout.js";
 
 /** Cepstra in Q7, deltas in Q9, second deltas in Q10, and a zero: formats that give all three a like spread. */
 export const OBSERVATION_WIDTH: Int = 40;
-export const DELTA_SHIFT: Int = 9;
-export const ACCELERATION_SHIFT: Int = 10;
 /** The frames on each side that the second deltas span. */
 export const DELTA_REACH: Int = 4;
 
