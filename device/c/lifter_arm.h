@@ -2,6 +2,13 @@
 #ifndef LIFTER_ARM_H
 #define LIFTER_ARM_H
 
+// A taken branch costs about as much as the body of a short loop.
+#if __GNUC__ >= 8 && !defined(__clang__) && !defined(__OPTIMIZE_SIZE__)
+#define LIFTER_UNROLL _Pragma("GCC unroll 40")
+#else
+#define LIFTER_UNROLL
+#endif
+
 /** Two 16-bit or four 8-bit elements, loaded at once. */
 typedef int32_t __attribute__((may_alias)) lifter_packed_t;
 
@@ -97,7 +104,6 @@ LIFTER_INLINE int32_t dot16(const int16_t *a, int32_t aAt, const int16_t *b, int
   LIFTER_TERM("smultt %[a], %[high], %[b]\n")
 #define LIFTER_TERM(multiply) multiply "ssat %[a], #10, %[a], asr #6\n smlabb %[sum], %[a], %[a], %[sum]\n"
 
-// Half of all the recogniser's time is spent here.
 static inline int32_t scaledDistance(const int16_t *x, const int16_t *means, int32_t meansAt, const uint8_t *scales,
                                      int32_t scalesAt, int32_t count) {
   int32_t sum = 0, low, high, a, b, first, second;
@@ -131,18 +137,25 @@ static inline int32_t scaledDistance(const int16_t *x, const int16_t *means, int
   "ldrd %[first], %[second], [%[packed]], #8\n"                          \
   LIFTER_TWO_PACKED("%[low]", "%[first]") LIFTER_TWO_PACKED("%[high]", "%[second]")
 
-#define LIFTER_HAS_PACKED_DISTANCE
-static inline int32_t packedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count) {
+#define LIFTER_HAS_CAPPED_DISTANCE
+LIFTER_INLINE int32_t cappedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count, int32_t cap) {
   int32_t sum = 0, low, high, a, first, second;
   packed += at;
-  __asm__("1:" LIFTER_FOUR_PACKED LIFTER_FOUR_PACKED
-          "subs %[count], %[count], #8\n"
-          "bgt 1b\n"
-          : [sum] "+&r"(sum), [x] "+&r"(x), [packed] "+&r"(packed), [count] "+&r"(count), [low] "=&r"(low),
-            [high] "=&r"(high), [a] "=&r"(a), [first] "=&r"(first), [second] "=&r"(second)
-          : [mask] "r"(0x1fe01fe0)
-          : "cc", "memory");
+  LIFTER_UNROLL
+  for (int32_t done = 0; done < count; done += 8) {
+    __asm__(LIFTER_FOUR_PACKED LIFTER_FOUR_PACKED
+            : [sum] "+&r"(sum), [x] "+&r"(x), [packed] "+&r"(packed), [low] "=&r"(low), [high] "=&r"(high),
+              [a] "=&r"(a), [first] "=&r"(first), [second] "=&r"(second)
+            : [mask] "r"(0x1fe01fe0)
+            : "memory");
+    if (sum >= cap) return cap;
+  }
   return sum;
+}
+
+#define LIFTER_HAS_PACKED_DISTANCE
+LIFTER_INLINE int32_t packedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count) {
+  return cappedDistance(x, packed, at, count, INT_MAX);
 }
 
 /** Sixteen products: four values of the vector, against one word of each of four rows. */

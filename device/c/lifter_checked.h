@@ -167,4 +167,10 @@ static inline int32_t checked_packedDistance(checked_Span16 x, checked_Span8 pac
   return packedDistance(x.at, packed.at, at, count);
 }
 
+static inline int32_t checked_cappedDistance(checked_Span16 x, checked_Span8 packed, int32_t at, int32_t count,
+                                             int32_t cap, checked_Where where) {
+  const int32_t distance = checked_packedDistance(x, packed, at, count, where);
+  return distance < cap ? distance : cap;
+}
+
 #endif

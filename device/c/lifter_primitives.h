@@ -128,7 +128,7 @@ static inline void multiplyRows(const int32_t *weights, int32_t at, const int16_
 
 #endif
 
-// A header for another instruction set may leave this one out.
+// A header for another instruction set may leave these two out.
 #ifndef LIFTER_HAS_PACKED_DISTANCE
 static inline int32_t packedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count) {
   int32_t sum = 0;
@@ -140,6 +140,18 @@ static inline int32_t packedDistance(const int16_t *x, const uint8_t *packed, in
   }
   return sum;
 }
+#endif
+
+#ifndef LIFTER_HAS_CAPPED_DISTANCE
+static inline int32_t cappedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count, int32_t cap) {
+  const int32_t distance = packedDistance(x, packed, at, count);
+  return distance < cap ? distance : cap;
+}
+#endif
+
+// Stands before a loop that is worth writing out in full.
+#ifndef LIFTER_UNROLL
+#define LIFTER_UNROLL
 #endif
 
 #ifndef LIFTER_M0_H

@@ -85,6 +85,8 @@ function stagesNeededBy(condition: Expression): number | undefined {
 
 class CWriter {
   private readonly expressions: CExpressions;
+  /** Of the function being written. */
+  private unrolled: boolean = false;
 
   constructor(private readonly names: CNames) {
     this.expressions = new CExpressions(names);
@@ -116,7 +118,8 @@ class CWriter {
     }
   }
 
-  private routine(name: string, { inlining, result, parameters, temporaries, body }: Routine): Line[] {
+  private routine(name: string, { inlining, unrolled, result, parameters, temporaries, body }: Routine): Line[] {
+    this.unrolled = unrolled === true;
     const list = parameters.map((slot) => this.names.declare(slot)).join(", ") || "void";
     const opening = [
       ...temporaries.map((slot) => `${this.names.declare(slot)};`),
@@ -193,7 +196,7 @@ class CWriter {
           condition && start.length + advance.length === 0
             ? `while (${condition})`
             : `for (${start.join(", ")}; ${condition}; ${advance.join(", ")})`;
-        return this.governed(head, statement.body);
+        return [...(this.unrolled ? ["LIFTER_UNROLL"] : []), ...this.governed(head, statement.body)];
       }
       case "do":
         return ["do {", ...this.body(statement.body), `} while (${text(statement.condition)});`];

@@ -116,6 +116,12 @@
     (br_if $eights (i32.gt_s (local.get $count) (i32.const 0))))
   (call $sumOfLanes (local.get $sums)))
 
+(func $cappedDistance (param $x i32) (param $packed i32) (param $at i32) (param $count i32) (param $cap i32)
+  (result i32)
+  (local $distance i32)
+  (local.set $distance (call $packedDistance (local.get $x) (local.get $packed) (local.get $at) (local.get $count)))
+  (select (local.get $distance) (local.get $cap) (i32.lt_s (local.get $distance) (local.get $cap))))
+
 ;; A vector's lanes are four rows, and $early and $late hold the first two and the last two of four values in each.
 (func $fourProducts (param $words v128) (param $early v128) (param $late v128) (result v128)
   (i32x4.add

@@ -158,8 +158,12 @@ function readSignature(node: ts.FunctionDeclaration, common: Common, scope: Scop
   const result = { name: common.name, type: scope.annotation(node) };
   if (result.type.kind === "record") refuseNode(node, "a record is never returned: pass one in to be filled");
   const exported = (flags & ts.ModifierFlags.Export) !== 0;
-  const inlining = /@((?:no)?inline)\b/.exec(common.comments.before.join("\n"))?.[1] as Routine["inlining"];
-  return { ...common, kind: "function", primitive, exported, inlining, parameters, result, temporaries: [], body: [] };
+  const comment = common.comments.before.join("\n");
+  const hints = {
+    inlining: /@((?:no)?inline)\b/.exec(comment)?.[1] as Routine["inlining"],
+    unrolled: /@unroll\b/.test(comment),
+  };
+  return { ...common, kind: "function", primitive, exported, ...hints, parameters, result, temporaries: [], body: [] };
 }
 
 function storesTo(node: ts.Node, array: string): boolean {

@@ -128,6 +128,8 @@ export interface Routine extends Declared {
   exported: boolean;
   /** What its comment asks of the C compiler, as `@inline` or `@noinline`. */
   inlining?: "inline" | "noinline";
+  /** Whether it asks, as `@unroll`, for its loops to be written out. */
+  unrolled?: boolean;
   parameters: Slot[];
   result: Slot;
   temporaries: Slot[];

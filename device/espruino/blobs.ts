@@ -16,13 +16,15 @@ interface Blob {
   verifier: boolean;
 }
 
-/** Passes that -Os keeps, and that cost a micro:bit's Storage about 500 bytes. */
+/** Passes that -Os keeps, and that cost a micro:bit's Storage about 650 bytes. */
 const SMALLER_CODE: string[] = [
   "inline-functions-called-once",
   "tree-pre",
   "move-loop-invariants",
   "caller-saves",
   "tree-loop-optimize",
+  "schedule-insns2",
+  "tree-vrp",
 ].map((pass) => `-fno-${pass}`);
 const EVERY_STAGE: number = -1;
 

@@ -10,7 +10,7 @@ import { cArray, cString } from "./c-text.js";
 /** In the order of sweepPrimitive's cases. */
 const PRIMITIVES: string[] = [
   ...["mulQ15", "mul32x16", "mul32xLow", "mul32xHigh", "mulPair32x16", "mulHigh", "divide", "leadingZeros"],
-  ...["saturate16", "dot16", "scaledDistance", "multiplyRows", "powerMoments", "packedDistance"],
+  ...["saturate16", "dot16", "scaledDistance", "multiplyRows", "powerMoments", "packedDistance", "cappedDistance"],
 ];
 /** The trace's stages, and then the results. */
 const HASH_NAMES: string[] = ["spectrum", "cepstra", "features", "adaptation", "scores", "words", "results"];

@@ -112,6 +112,11 @@ export function packedDistance(x: Int16Array, packed: Uint8Array, at: Int, count
   return sum;
 }
 
+/** packedDistance, or `cap` if that is less. A body may therefore stop adding terms when it has reached `cap`. */
+export function cappedDistance(x: Int16Array, packed: Uint8Array, at: Int, count: Int, cap: Int): Int {
+  return Math.min(packedDistance(x, packed, at, count), cap);
+}
+
 /**
  * sums = a matrix times `columns` values from vector[vectorAt], modulo 2^32. Both its sizes are positive multiples of 4,
  * and vectorAt is even. From weights[at], four words hold four rows' weights for four columns, then for the next four.

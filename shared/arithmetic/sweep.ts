@@ -1,6 +1,7 @@
 // Runs the primitives that a port may replace over their whole ranges, for the C library's self-test.
 import type { Int } from "./formats.js";
 import {
+  cappedDistance,
   divide,
   dot16,
   leadingZeros,
@@ -20,7 +21,7 @@ import {
 } from "./primitives.js";
 
 /** As many as sweptResult has cases. */
-export const SWEPT_PRIMITIVES: Int = 14;
+export const SWEPT_PRIMITIVES: Int = 15;
 /** The elements in each of the arrays that sweepPrimitive needs. */
 export const SWEEP_ELEMENTS: Int = 48;
 
@@ -73,6 +74,8 @@ function sweptResult(
       return words[count & 7];
     case 13:
       return packedDistance(halves, bytes, count & 12, count & ~7);
+    case 14:
+      return cappedDistance(halves, bytes, count & 12, count & ~7, a >> 8);
     default: {
       const shift = powerMoments(words, 1, 1 + count, words);
       return shift ^ words[0] ^ (words[1] << 1);

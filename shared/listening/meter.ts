@@ -42,6 +42,8 @@ export function meterSamples(meter: Meter, samples: Int16Array, from: Int, to: I
   let lowest = meter.lowest;
   let highest = meter.highest;
   for (let at = from; at < to; at++) {
+    // Nearly every sample lies between the two, which takes one test.
+    if (((samples[at] - lowest) | (highest - samples[at])) >= 0) continue;
     lowest = minimum(lowest, samples[at]);
     highest = maximum(highest, samples[at]);
   }

@@ -2,8 +2,8 @@
 // takes one byte: steps of 32, a third of a usual deviation or less, from an origin that follows the noise. The noise's
 // own mean is then exact. c0 and c1 range twice as far as the rest, so they are halved and their scales doubled.
 import { DISTANCE_SHIFT, type Int, type Score } from "../arithmetic/formats.js";
-import { clamp, minimum } from "../arithmetic/integers.js";
-import { NO_BYTES, NO_INT16, packedDistance, saturate16 } from "../arithmetic/primitives.js";
+import { clamp, maximum, minimum } from "../arithmetic/integers.js";
+import { cappedDistance, NO_BYTES, NO_INT16, saturate16 } from "../arithmetic/primitives.js";
 import { OBSERVATION_WIDTH } from "../features/history.js";
 import { CEPSTRA } from "../frontend/layout.js";
 import { type Arena, takeBytes, takeInt16 } from "../runtime/arena.js";
@@ -40,6 +40,7 @@ export function bindPackedGaussians(packed: PackedGaussians, arena: Arena, count
   packed.unpacked.peaks = takeInt16(arena, 1);
 }
 
+/** @unroll */
 function toSteps(packed: PackedGaussians, from: Int16Array, to: Int16Array): void {
   const noise = packed.noise;
   to[0] = saturate16(((from[0] - noise[0]) >> 1) + NOISE_LEVEL_STEP);
@@ -48,7 +49,7 @@ function toSteps(packed: PackedGaussians, from: Int16Array, to: Int16Array): voi
   for (let i = CEPSTRA; i < OBSERVATION_WIDTH; i++) to[i] = saturate16(from[i] + NOISE_STEP);
 }
 
-/** Stores `unpacked`, which is spoiled. */
+/** Stores `unpacked`, which is spoiled. @unroll */
 export function packGaussian(packed: PackedGaussians, gaussian: Int): void {
   const means = packed.unpacked.means;
   const scales = packed.unpacked.scales;
@@ -84,20 +85,27 @@ export function observePacked(packed: PackedGaussians, observation: Int16Array):
   toSteps(packed, observation, packed.observation);
 }
 
-export function scorePacked(packed: PackedGaussians, acoustics: Acoustics, state: Int): Score {
-  if (acoustics.scores[state] !== NOT_SCORED) return acoustics.scores[state];
+/** A state's score, or `floor` if that is higher. A Gaussian is given up as soon as it cannot win. */
+export function scorePackedAbove(packed: PackedGaussians, acoustics: Acoustics, state: Int, floor: Score): Score {
+  if (acoustics.scores[state] !== NOT_SCORED) return maximum(floor, acoustics.scores[state]);
   const first = acoustics.mixtures.firstGaussians[state];
   const end = acoustics.mixtures.firstGaussians[state + 1];
-  let best = WORST_SCORE;
+  acoustics.work += PACKED_GAUSSIAN_WORK * (end - first);
+  let best = floor;
   for (let gaussian = first; gaussian < end; gaussian++) {
-    const distance = packedDistance(packed.observation, packed.terms, gaussian * PACKED_BYTES, OBSERVATION_WIDTH);
-    const score = packed.peaks[gaussian] - (distance >> DISTANCE_SHIFT);
-    if (score > best) {
-      best = score;
+    const peak = packed.peaks[gaussian];
+    const cap = (peak - best) << DISTANCE_SHIFT;
+    const distance = cappedDistance(packed.observation, packed.terms, gaussian * PACKED_BYTES, OBSERVATION_WIDTH, cap);
+    if (distance < cap) {
+      best = peak - (distance >> DISTANCE_SHIFT);
       packed.best = gaussian;
     }
   }
-  acoustics.scores[state] = best;
-  acoustics.work += PACKED_GAUSSIAN_WORK * (end - first);
   return best;
+}
+
+export function scorePacked(packed: PackedGaussians, acoustics: Acoustics, state: Int): Score {
+  if (acoustics.scores[state] === NOT_SCORED)
+    acoustics.scores[state] = scorePackedAbove(packed, acoustics, state, WORST_SCORE);
+  return acoustics.scores[state];
 }

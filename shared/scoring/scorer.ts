@@ -1,6 +1,7 @@
 // The seam of the scorers. The search asks for a state's score, and never learns how it was made. A scorer's verbs are
 // bind, restart, feed (a cleaned frame has come), observe (turn to a frame) and score. Only this file calls them.
 import type { Int, Score } from "../arithmetic/formats.js";
+import { maximum } from "../arithmetic/integers.js";
 import { hasStage } from "../arithmetic/primitives.js";
 import { copy16 } from "../arithmetic/vectors.js";
 import type { Cleaner } from "../cleaning/cleaner.js";
@@ -30,7 +31,13 @@ import {
   scoreAcoustics,
 } from "./acoustics.js";
 import { bindComposition, Composition, restartComposition } from "./composition.js";
-import { bindPackedGaussians, observePacked, PackedGaussians, scorePacked } from "./packed-gaussians.js";
+import {
+  bindPackedGaussians,
+  observePacked,
+  PackedGaussians,
+  scorePacked,
+  scorePackedAbove,
+} from "./packed-gaussians.js";
 import { bindProjection, Projection, scoreProjection } from "./projection.js";
 import { bindShifted, observeShifted, presentHead, scoreShifted, ShiftedScoring } from "./shifted-scoring.js";
 import {
@@ -131,6 +138,12 @@ export function scoreState(scorer: Scorer, set: Int, state: Int): Score {
     return scores[at];
   }
   return scoreAcoustics(scorer.acoustics, state);
+}
+
+/** That score or `floor`, whichever is higher, which can take less work. It is for a state that is asked for once. */
+export function scoreStateAbove(scorer: Scorer, state: Int, floor: Score): Score {
+  if (hasStage(scorer.stages, STAGE_VTS)) return scorePackedAbove(scorer.packed, scorer.acoustics, state, floor);
+  return maximum(floor, scoreState(scorer, 0, state));
 }
 
 /** Whether `packed` holds the Gaussians that are scored. @inline */

@@ -1,12 +1,12 @@
 // What tells a pause beside a word from more talk: how loud it is beside the word, and whether it sounds like speech.
 // Clatter is loud but no speech, and a distant crowd is speech but not loud.
 import type { Int, Q7, Score } from "../arithmetic/formats.js";
-import { clamp, maximum } from "../arithmetic/integers.js";
+import { clamp, maximum, minimum } from "../arithmetic/integers.js";
 import { divide, NO_INT16 } from "../arithmetic/primitives.js";
 import { logLikelihood, q7 } from "../arithmetic/units.js";
 import { fill16 } from "../arithmetic/vectors.js";
 import { BACKGROUND_STATE, SILENCE_STATE } from "../scoring/gaussians.js";
-import { type Scorer, scoreState } from "../scoring/scorer.js";
+import { type Scorer, scoreState, scoreStateAbove } from "../scoring/scorer.js";
 import { PERCEPTRON_ONE } from "./perceptron.js";
 
 /** The frames on each side of a command that must be a pause, and the spacing of those that are looked at. */
@@ -48,8 +48,8 @@ export function clearPauseEvidence(evidence: PauseEvidence, after: boolean, peak
 export function gatherPauseEvidence(evidence: PauseEvidence, scorer: Scorer, distance: Int): void {
   const vector = evidence.vector;
   const loudness = clamp(divide(32 * (scorer.acoustics.observation[0] - evidence.floor), evidence.range), 0, 40);
-  const lead = scoreState(scorer, 0, BACKGROUND_STATE) - scoreState(scorer, 0, SILENCE_STATE);
-  const likeness = clamp(lead, 0, SURELY_SPEECH) >> 4;
+  const silence = scoreState(scorer, 0, SILENCE_STATE);
+  const likeness = minimum(scoreStateAbove(scorer, BACKGROUND_STATE, silence) - silence, SURELY_SPEECH) >> 4;
   const talk = (loudness * likeness) >> 4;
   const at = PAUSE_THIRDS + 3 * divide(3 * distance, PAUSE_FRAMES);
   vector[at] += loudness;

@@ -9,7 +9,7 @@ import { logLikelihood } from "../arithmetic/units.js";
 import { DELTA_REACH } from "../features/history.js";
 import { RESTART_WORK, VERDICT_WORK } from "../runtime/work.js";
 import { BACKGROUND_STATE, SILENCE_STATE } from "../scoring/gaussians.js";
-import { observeScorer, type Scorer, scoreState, scoringWork } from "../scoring/scorer.js";
+import { observeScorer, type Scorer, scoreState, scoreStateAbove, scoringWork } from "../scoring/scorer.js";
 import { hasAnyWord } from "../trellis/path.js";
 import { moveRowAt, restartTrellis, type Trellis } from "../trellis/trellis.js";
 
@@ -62,8 +62,9 @@ function scoutFrame(rest: Rest, scorer: Scorer): Int {
   const silence = scoreState(scorer, 0, SILENCE_STATE);
   if (!rest.hasUsualSilence) rest.usualSilence = silence;
   rest.hasUsualSilence = true;
-  const rival = maximum(scoreState(scorer, 0, BACKGROUND_STATE), rest.usualSilence - STRANGE_SOUND);
-  rest.evidence = maximum(0, rest.evidence + rival - silence);
+  // No rival can take the evidence below zero.
+  const floor = maximum(rest.usualSilence - STRANGE_SOUND, silence - rest.evidence);
+  rest.evidence += scoreStateAbove(scorer, BACKGROUND_STATE, floor) - silence;
   rest.usualSilence += (silence - rest.usualSilence) >> USUAL_SILENCE_SHIFT;
   rest.scouted = wrapAdd(rest.scouted, SCOUT_STRIDE);
   if (rest.evidence === 0) rest.onset = rest.scouted;

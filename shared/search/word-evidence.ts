@@ -9,7 +9,7 @@ import { CEPSTRA } from "../frontend/layout.js";
 import { type Arena, takeInt16, takeInt32 } from "../runtime/arena.js";
 import { BACKGROUND_STATE, SILENCE_STATE } from "../scoring/gaussians.js";
 import { unpackGaussian } from "../scoring/packed-gaussians.js";
-import { type Scorer, scoreState } from "../scoring/scorer.js";
+import { type Scorer, scoreState, scoreStateAbove } from "../scoring/scorer.js";
 import { LONG_STAY } from "../trellis/trellis.js";
 import { PERCEPTRON_ONE } from "./perceptron.js";
 
@@ -121,7 +121,7 @@ export function gatherWordEvidence(evidence: WordEvidence, scorer: Scorer, state
   if (stay >= LONG_STAY) sums[SUM_LINGERING_FRAMES] += 2 * PERCEPTRON_ONE;
   if (SHORTFALL_STRIDE * sums[SUM_SHORTFALL_FRAMES + quarter] < sums[SUM_FIT_FRAMES + quarter]) {
     let best = own;
-    for (let other = 0; other < acoustics.mixtures.states; other++) best = maximum(best, scoreState(scorer, 0, other));
+    for (let other = 0; other < acoustics.mixtures.states; other++) best = scoreStateAbove(scorer, other, best);
     sums[SUM_SHORTFALL + quarter] -= minimum(best - own, GREATEST_GAP);
     sums[SUM_SHORTFALL_FRAMES + quarter]++;
   }

@@ -118,6 +118,7 @@ function setSymmetric(jacobian: Int16Array, squared: Int16Array, upper: Int, low
   squared[lower] = square;
 }
 
+/** @unroll */
 function fillJacobian(vts: Vts): void {
   const series = vts.series;
   const jacobian = vts.jacobian;
@@ -170,11 +171,10 @@ function scaleIndex(variance: Int): Int {
   return 16 * octave + (held >> octave) - 16;
 }
 
-/** Adapts one stream's variances, and returns the sum of the logs of their scales in Q10. */
+/** Adapts one stream's variances, and returns the sum of the logs of their scales in Q10. @noinline */
 function adaptVariances(vts: Vts, clean: Gaussians, adapted: Gaussians, gaussian: Int, stream: Int): Int {
   const at = gaussian * OBSERVATION_WIDTH + stream * CEPSTRA;
   const noiseAt = stream * CEPSTRA;
-  const noiseFactor = gaussian === NOISE_GAUSSIANS - 1 ? RESTLESS_NOISE_FACTOR : 1;
   const vector = vts.vector;
   for (let i = 0; i < CEPSTRA; i++) {
     const scale = maximum(1, clean.scales[at + i]);
@@ -191,12 +191,13 @@ function adaptVariances(vts: Vts, clean: Gaussians, adapted: Gaussians, gaussian
   for (let i = 0; i < CEPSTRA && stream === 0; i++) {
     variances[i] += (vts.squaredJacobian[i * (CEPSTRA_STRIDE + 1)] * vts.channelVariance[i]) >> 14;
   }
+  for (let i = 0; i < CEPSTRA && gaussian === NOISE_GAUSSIANS - 1; i++) variances[i] *= RESTLESS_NOISE_FACTOR;
   const scales = adapted.scales;
   const scaleTable = vts.scaleTable;
   const logScaleTable = vts.logScaleTable;
   let logScales = 0;
   for (let i = 0; i < CEPSTRA; i++) {
-    const index = scaleIndex(variances[i] * noiseFactor);
+    const index = scaleIndex(variances[i]);
     scales[noiseAt + i] = scaleTable[index];
     logScales += logScaleTable[index];
   }

@@ -207,3 +207,12 @@ static void amplify(Gain *gain, const int16_t *from, int16_t *to, Int count) {
     assert.ok(c.includes(expected), c);
   });
 });
+
+describe("hints to the C compiler", () => {
+  it("marks each loop of a function that asks to be unrolled, and no other", () => {
+    const loops = "(a: Int16Array): void { for (let i = 0; i < 2; i++) for (let j = 0; j < 2; j++) a[i + j] = 0; }";
+    const [asked, other] = cOf(`/** @unroll */\nfunction asked${loops}\nfunction other${loops}`).split("void other");
+    assert.equal(asked.match(/LIFTER_UNROLL\s+for/g).length, 2);
+    assert.doesNotMatch(other, /LIFTER_UNROLL/);
+  });
+});

@@ -32,6 +32,18 @@ const bitLength = (value) => BigInt(value === 0n ? 0 : value.toString(2).length)
 const sum = (count, term) =>
   Array.from({ length: Number(count) }, (_, i) => term(BigInt(i))).reduce((a, b) => a + b, 0n);
 
+const PACKED_OPERANDS = [
+  vector(int16, Int16Array),
+  vector(fc.nat(255), Uint8Array),
+  multiple(4, 16),
+  fc.constantFrom(8, 16, 24),
+];
+const packedDistance = (x, packed, at, count) =>
+  sum(count, (i) => {
+    const term = Number(at) + 2 * Number(i);
+    return within(((x[i] - 32n * packed[term]) * packed[term + 1]) >> 6n, 511n) ** 2n;
+  });
+
 /** For each primitive, its operands and its exact result. A result that does not fit is a breach, and is left out. */
 const DEFINITIONS = {
   mulQ15: [[int32, fc.oneof(int16, int32)], (a, b) => (a * b) >> 15n],
@@ -63,13 +75,13 @@ const DEFINITIONS = {
     (x, means, meansAt, scales, scalesAt, count) =>
       sum(count, (i) => within(((x[i] - means[meansAt + i]) * scales[scalesAt + i]) >> 6n, 511n) ** 2n),
   ],
-  packedDistance: [
-    [vector(int16, Int16Array), vector(fc.nat(255), Uint8Array), multiple(4, 16), fc.constantFrom(8, 16, 24)],
-    (x, packed, at, count) =>
-      sum(count, (i) => {
-        const term = Number(at) + 2 * Number(i);
-        return within(((x[i] - 32n * packed[term]) * packed[term + 1]) >> 6n, 511n) ** 2n;
-      }),
+  packedDistance: [PACKED_OPERANDS, packedDistance],
+  cappedDistance: [
+    [...PACKED_OPERANDS, fc.oneof(int32, fc.nat(24 * 512 ** 2))],
+    (x, packed, at, count, cap) => {
+      const distance = packedDistance(x, packed, at, count);
+      return distance < cap ? distance : cap;
+    },
   ],
   multiplyRows: [
     [
