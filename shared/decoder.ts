@@ -40,7 +40,9 @@ import {
   isAwaitingCommands,
   isExhausted,
   isFallingBehind,
+  isFarBehind,
   isUtteranceOver,
+  paceBeam,
   restartSearch,
   Search,
   SETTING_FRAME_BUDGET,
@@ -54,8 +56,9 @@ import { forgetFirstWord, isPathFull } from "./trellis/path.js";
 import { allowAllWords } from "./trellis/rivals.js";
 import { restartTrellis } from "./trellis/trellis.js";
 
-/** While listening, a frame gets this much work for each Gaussian, whatever the method, and a small model no less. */
+/** A frame gets this much work for each Gaussian, whatever the method, and a small model no less. */
 const LISTENING_BUDGET_SHARE: Int = 570;
+const RECORDING_BUDGET_SHARE: Int = 615;
 const SMALL_MODEL_GAUSSIANS: Int = 280;
 
 const PHASE_DECODING: Int = 0;
@@ -63,8 +66,10 @@ const PHASE_JUDGING: Int = 1;
 const PHASE_FINISHED: Int = 2;
 
 export class Decoder {
-  /** For a frame of a recording, and of an endless input. And what is left in this frame. */
+  /** The model's own, which is larger for a dear method. A recording gets it when the search is far behind. */
   frameBudget: Int = 0;
+  /** For any other frame of a recording, and of an endless input. And what is left in this frame. */
+  recordingBudget: Int = 0;
   listeningBudget: Int = 0;
   budget: Int = 0;
   search: Search = new Search();
@@ -87,6 +92,7 @@ export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, 
   decoder.frameBudget = readSetting(model, SECTION_SCHEDULE, SETTING_FRAME_BUDGET, 10000, 1 << 28);
   bindSearch(decoder.search, model, arena, frontEnd, stages, adapterSets(stages));
   const gaussians = maximum(SMALL_MODEL_GAUSSIANS, decoder.search.scorer.acoustics.mixtures.count);
+  decoder.recordingBudget = minimum(decoder.frameBudget, RECORDING_BUDGET_SHARE * gaussians);
   decoder.listeningBudget = minimum(decoder.frameBudget, LISTENING_BUDGET_SHARE * gaussians);
   bindAdapter(decoder.adapter, model, arena, frontEnd, decoder.search);
   bindJudge(decoder.judge, model, arena, decoder.search);
@@ -153,7 +159,9 @@ function searchingJob(decoder: Decoder): Int {
   const search = decoder.search;
   if (search.rest.resting) return stepRest(search.rest, search.trellis, search.scorer, search.inputEnded);
   const work = decodeFrame(search.viterbi, search.trellis, search.scorer, decoder.budget);
-  return search.viterbi.midFrame ? work : work + restIfQuiet(search.rest, search.trellis);
+  if (search.viterbi.midFrame) return work;
+  if (search.listening) paceBeam(search, decoder.listeningBudget);
+  return work + restIfQuiet(search.rest, search.trellis);
 }
 
 function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker, results: Results, meter: Meter): Int {
@@ -174,6 +182,12 @@ function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker
   return beginJudging(decoder);
 }
 
+function budgetOf(decoder: Decoder): Int {
+  const search = decoder.search;
+  if (search.listening) return decoder.listeningBudget;
+  return isFarBehind(search) && !search.inputEnded ? decoder.frameBudget : decoder.recordingBudget;
+}
+
 /** Does one frame's share of the work. It does more only when frames would otherwise be lost. */
 export function runDecoder(
   decoder: Decoder,
@@ -182,7 +196,7 @@ export function runDecoder(
   results: Results,
   meter: Meter,
 ): void {
-  decoder.budget = decoder.search.listening ? decoder.listeningBudget - cleaner.work : decoder.frameBudget;
+  decoder.budget = budgetOf(decoder) - cleaner.work;
   cleaner.work = 0;
   while (decoder.phase !== PHASE_FINISHED && (decoder.budget > 0 || isFallingBehind(decoder.search))) {
     const work =

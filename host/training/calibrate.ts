@@ -1,6 +1,6 @@
 // Learns the tables of shared/cleaning/sdcn.ts from speech that was recorded both clean and in the noise.
 import { LifterError } from "../../device/errors.js";
-import { SCALE_UNIT } from "../../shared/scoring/gaussians.js";
+import { SCALE_UNIT } from "../../shared/arithmetic/formats.js";
 import { CODEWORD_WIDTH, CODEWORDS } from "../../shared/features/codebook.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
 import { CALIBRATED_BINS } from "../../shared/cleaning/sdcn.js";

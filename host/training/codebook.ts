@@ -1,5 +1,5 @@
 // A vector quantiser of clean cepstra, by splitting and k-means.
-import { SCALE_UNIT } from "../../shared/scoring/gaussians.js";
+import { SCALE_UNIT } from "../../shared/arithmetic/formats.js";
 import { CODEWORD_WIDTH, CODEWORDS } from "../../shared/features/codebook.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
 import * as section from "../../shared/model/sections.js";

@@ -1,5 +1,6 @@
 // The models as training holds them: floats, in the units of the core's observations.
-import { BACKGROUND_STATE, SCALE_UNIT } from "../../shared/scoring/gaussians.js";
+import { SCALE_UNIT } from "../../shared/arithmetic/formats.js";
+import { BACKGROUND_STATE } from "../../shared/scoring/gaussians.js";
 
 export interface Gaussian {
   weight: number;

@@ -1,12 +1,12 @@
 // Rounds trained models into the sections that the decoder reads.
-import { SCORE_SHIFT } from "../../shared/arithmetic/formats.js";
+import { SCORE_SHIFT, SCALE_UNIT } from "../../shared/arithmetic/formats.js";
 import {
   SETTING_ENDPOINT_FRAMES,
   SETTING_FRAME_BUDGET,
   SETTING_HISTORY_BITS,
   SETTING_WORD_DEADLINE,
 } from "../../shared/search/search.js";
-import { SCALE_UNIT, SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/scoring/gaussians.js";
+import { SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/scoring/gaussians.js";
 import { SETTING_BEAM, SETTING_BIGRAM, SETTING_NODES, SETTING_WORDS } from "../../shared/trellis/network.js";
 import * as section from "../../shared/model/sections.js";
 import * as judge from "../../shared/search/judge.js";

@@ -14,7 +14,7 @@ import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_COMPOSER } from "../model/sections.js";
 import { type Arena, takeLearned } from "../runtime/arena.js";
 import type { Composition } from "../scoring/composition.js";
-import { rewind, type Search, traceBest } from "../search/search.js";
+import { isFarBehind, rewind, type Search, traceBest } from "../search/search.js";
 import { hasAnyWord } from "../trellis/path.js";
 
 export const SETTING_SPEECH_POWER: Int = 0;
@@ -100,6 +100,7 @@ function hasNoiseMoved(composer: Composer, composition: Composition, tracker: No
 export function takeComposerEvent(composer: Composer, search: Search, tracker: NoiseTracker): Int {
   const history = search.scorer.acoustics.history;
   if (!composer.composed) return history.next === history.oldest ? EVENT_NONE : EVENT_NEW_NOISE;
+  if (search.listening && isFarBehind(search)) return EVENT_NONE;
   const paused = composer.pauseFrames === PAUSE_AFTER_BURST;
   if (composer.burstFrames >= BURST_FRAMES && (paused || search.inputEnded)) {
     composer.burstFrames = 0;

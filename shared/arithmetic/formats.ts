@@ -21,3 +21,5 @@ export const CEPSTRUM_SHIFT: Int = 7;
 export const SCORE_SHIFT: Int = 6;
 /** From a sum of squared Q7 distances to half of it as a Score. */
 export const DISTANCE_SHIFT: Int = 2 * 7 + 1 - SCORE_SHIFT;
+/** A scale in a distance is this over the deviation. */
+export const SCALE_UNIT: Int = 8192;

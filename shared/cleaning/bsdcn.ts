@@ -12,6 +12,7 @@ import { CEPSTRA } from "../frontend/layout.js";
 import { type ModelReader, sectionInt16 } from "../model/reader.js";
 import { SECTION_SNR_MEANS } from "../model/sections.js";
 import { type Arena, takeLearned } from "../runtime/arena.js";
+import { CORRECTION_WORK, EDGE_PAIR_WORK } from "../runtime/work.js";
 import { beginWarping, bindSnrWarping, isWarpingDone, readWarping, SnrWarping, warpNextEdge } from "./snr-warping.js";
 
 /** The smoothing weights, in hundredths. */
@@ -20,7 +21,7 @@ export const SNR_SMOOTHING: Int16Array = new Int16Array([6, 24, 40, 24, 6]);
 /** When this many frames have been counted, all counts are halved, so that a new environment takes over. */
 const MOST_COUNTED: Int = 12000;
 const FADE_IN_FRAMES: Int = 100;
-const WORK_PER_FRAME: Int = 6;
+const JOBS_PER_FRAME: Int = 6;
 
 export class Bsdcn {
   /** Smoothed already. */
@@ -84,8 +85,8 @@ function remakeCorrection(bsdcn: Bsdcn, bin: Int): void {
   }
 }
 
-/** One frame's share of the work between utterances. */
-export function remakeCorrections(bsdcn: Bsdcn): void {
+/** One frame's share of the work between utterances. Returns how much that was. */
+export function remakeCorrections(bsdcn: Bsdcn): Int {
   const warping = bsdcn.warping;
   if (!bsdcn.remaking && bsdcn.stale) {
     beginWarping(warping, bsdcn.counts);
@@ -93,20 +94,26 @@ export function remakeCorrections(bsdcn: Bsdcn): void {
     bsdcn.remaking = true;
     bsdcn.nextBin = 0;
   }
-  for (let done = 0; done < WORK_PER_FRAME && bsdcn.remaking; done++) {
+  let work = 0;
+  for (let done = 0; done < JOBS_PER_FRAME && bsdcn.remaking; done++) {
     if (!isWarpingDone(warping)) {
       warpNextEdge(warping);
+      work += EDGE_PAIR_WORK * (warping.cleanTop + 1);
       continue;
     }
     if (bsdcn.nextBin === 0) readWarping(warping, bsdcn.pairing);
     remakeCorrection(bsdcn, bsdcn.nextBin);
     bsdcn.nextBin++;
     bsdcn.remaking = bsdcn.nextBin < SNR_BINS;
+    work += CORRECTION_WORK;
   }
+  return work;
 }
 
-export function applyBsdcn(bsdcn: Bsdcn, cepstra: Int16Array, snr: Int, learning: boolean): void {
+/** Returns the work that it took. */
+export function applyBsdcn(bsdcn: Bsdcn, cepstra: Int16Array, snr: Int, learning: boolean): Int {
   if (learning) countFrame(bsdcn, cepstra, snr);
-  else remakeCorrections(bsdcn);
+  const work = learning ? 0 : remakeCorrections(bsdcn);
   for (let i = 0; i < CEPSTRA; i++) cepstra[i] = saturate16(cepstra[i] + bsdcn.corrections[snr * CEPSTRA + i]);
+  return work;
 }

@@ -4,8 +4,8 @@
 //   x = z - sum over k of f_k (expected_k - c_k)          f_k: the codeword's posterior
 // The more of a codeword the noise masks, the nearer its variance comes to the noise's, which is much smaller.
 // Only the nearest codewords count, and only the first cepstra are restored. In pauses, EM runs over the last few
-// seconds of speech, a few frames at a time: n is the mean of z weighted by f_0, and q that of z - c_k - r_k weighted
-// by those not masked. Cepstra are Q7 and posteriors Q8.
+// seconds of speech, a few frames at a time, until it settles: n is the mean of z weighted by f_0, and q that of
+// z - c_k - r_k weighted by those not masked. Cepstra are Q7 and posteriors Q8.
 import { type Int, type Q7, type Q8 } from "../arithmetic/formats.js";
 import { clamp, magnitude, maximum, minimum, roundShift } from "../arithmetic/integers.js";
 import { expQ15, logAdd, logOfRatio } from "../arithmetic/logarithms.js";
@@ -20,10 +20,10 @@ import { CEPSTRA, CEPSTRA_STRIDE, GREATEST_LOG_POWER } from "../frontend/layout.
 import { type ModelReader, sectionInt16 } from "../model/reader.js";
 import { SECTION_CODEBOOK_WEIGHTS } from "../model/sections.js";
 import { type Arena, takeInt16, takeInt32, takeLearned } from "../runtime/arena.js";
-import { CODEWORD_WORK, POSTERIORS_WORK } from "../runtime/work.js";
+import { CANDIDATE_WORK, CODEWORD_WORK, POSTERIORS_WORK } from "../runtime/work.js";
 import { bindNearCodewords, findNearCodewords, NearCodewords } from "./near-codewords.js";
 
-export const RESTORED_CEPSTRA: Int = 12;
+export const RESTORED_CEPSTRA: Int = 8;
 /** Each step is damped by this many kept frames, which also pull the channel's shape towards flat. */
 export const CHANNEL_PRIOR_FRAMES: Int = 20;
 /** The noise's precision over a speech codeword's. */
@@ -32,8 +32,10 @@ export const NOISE_SHARPNESS: Int = 4;
 const MASKED_SHARPNESS: Q8 = q8(2);
 const KEPT_FRAMES: Int = 160;
 const KEEP_EVERY: Int = 3;
-const FRAMES_PER_STEP: Int = 20;
+const WORK_PER_STEP: Int = 70000;
 const ROUNDS_PER_PAUSE: Int = 6;
+/** EM has settled when a round moves no cepstrum by this much. */
+const SETTLED_STEP: Q7 = q7(0.25);
 /** When c0 of the tracked noise is this far from n's, about 1.5 dB, n starts again from it. */
 const NOISE_DRIFT: Q7 = q7(1.72);
 /** After a change of about 4 dB, the kept frames are of another noise, and are dropped. */
@@ -136,8 +138,7 @@ function followTracker(cdcn: Cdcn, tracker: NoiseTracker, frontEnd: FrontEnd): v
 function gatherKeptFrame(cdcn: Cdcn, codebook: Codebook): void {
   for (let i = 0; i < CEPSTRA; i++) cdcn.vector[i] = saturate16(cdcn.kept[cdcn.cursor * CEPSTRA + i]);
   lookUp(codebook, cdcn.vector);
-  findNearCodewords(cdcn.near, codebook);
-  cdcn.work += POSTERIORS_WORK;
+  cdcn.work += POSTERIORS_WORK + CANDIDATE_WORK * findNearCodewords(cdcn.near, codebook);
   for (let at = 0; at < cdcn.near.count; at++) {
     const codeword = cdcn.near.codewords[at];
     // A codeword that the noise masks says little of the channel, and would drag it down to the noise.
@@ -151,9 +152,16 @@ function gatherKeptFrame(cdcn: Cdcn, codebook: Codebook): void {
   cdcn.cursor++;
 }
 
-function moveBy(estimate: Int32Array, sums: Int32Array): void {
+/** Returns the most that any cepstrum moved. */
+function moveBy(estimate: Int32Array, sums: Int32Array): Q7 {
   const weight = sums[CEPSTRA] + (CHANNEL_PRIOR_FRAMES << 8);
-  for (let i = 0; i < CEPSTRA; i++) estimate[i] = saturate16(estimate[i] + divide(sums[i], weight));
+  let most = 0;
+  for (let i = 0; i < CEPSTRA; i++) {
+    const step = divide(sums[i], weight);
+    estimate[i] = saturate16(estimate[i] + step);
+    most = maximum(most, magnitude(step));
+  }
+  return most;
 }
 
 /** One frame's share of the work between utterances. */
@@ -166,14 +174,14 @@ export function estimateInPause(cdcn: Cdcn, codebook: Codebook, tracker: NoiseTr
     fill32(cdcn.channelSums, CEPSTRA + 1, 0);
   }
   if (cdcn.cursor < count) {
-    for (let done = 0; done < FRAMES_PER_STEP && cdcn.cursor < count; done++) gatherKeptFrame(cdcn, codebook);
+    while (cdcn.work < WORK_PER_STEP && cdcn.cursor < count) gatherKeptFrame(cdcn, codebook);
     return;
   }
 
-  moveBy(cdcn.noise, cdcn.noiseSums);
+  const noiseStep = moveBy(cdcn.noise, cdcn.noiseSums);
   for (let i = 1; i < CEPSTRA; i++) cdcn.channelSums[i] -= (CHANNEL_PRIOR_FRAMES << 8) * saturate16(cdcn.channel[i]);
-  moveBy(cdcn.channel, cdcn.channelSums);
-  cdcn.roundsLeft--;
+  const step = maximum(noiseStep, moveBy(cdcn.channel, cdcn.channelSums));
+  cdcn.roundsLeft = step < SETTLED_STEP ? 0 : cdcn.roundsLeft - 1;
   cdcn.ready = false;
 }
 
@@ -203,8 +211,7 @@ export function restoreFrame(
     expectCodewords(cdcn, codebook, frontEnd);
   }
   lookUp(codebook, cepstra);
-  findNearCodewords(cdcn.near, codebook);
-  cdcn.work += POSTERIORS_WORK;
+  cdcn.work += POSTERIORS_WORK + CANDIDATE_WORK * findNearCodewords(cdcn.near, codebook);
   for (let i = 0; i < RESTORED_CEPSTRA; i++) {
     let shift = 0;
     let weight = 0;

@@ -127,7 +127,8 @@ function restoreCepstra(cleaner: Cleaner, frontEnd: FrontEnd): void {
   beginCorrection(cleaner.smoother, cepstra);
   if (hasStage(stages, STAGE_SDCN)) applySdcn(cleaner.calibration, cepstra, cleaner.snr);
   if (hasStage(stages, STAGE_FCDCN)) applyFcdcn(cleaner.calibration, cleaner.codebook, cepstra, cleaner.snr);
-  if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN)) applyBsdcn(cleaner.bsdcn, cepstra, cleaner.snr, learning);
+  if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN))
+    cleaner.work = applyBsdcn(cleaner.bsdcn, cepstra, cleaner.snr, learning);
   if (hasStage(stages, STAGE_BFCDCN))
     applyBfcdcn(cleaner.bfcdcn, cleaner.bsdcn, cleaner.codebook, cepstra, cleaner.snr, learning);
   if (hasStage(stages, STAGE_CDCN))

@@ -1,14 +1,15 @@
-// The codewords that are near a frame, and their posteriors in Q8. The first cepstra, which vary most, say which may be
-// near, and only those have their whole distance taken (Liu, Acero and Stern 1992, 3).
-import { DISTANCE_SHIFT, type Int, LOG_POWER_SHIFT, type Score, SCORE_SHIFT } from "../arithmetic/formats.js";
-import { maximum } from "../arithmetic/integers.js";
+// The codewords that are near a frame, and their posteriors in Q8. A distance is taken only for those whose level is
+// like the frame's (Liu, Acero and Stern 1992, 3).
+import { type Int, LOG_POWER_SHIFT, type Q8, type Score, SCORE_SHIFT, SCALE_UNIT } from "../arithmetic/formats.js";
+import { magnitude, maximum, minimum } from "../arithmetic/integers.js";
 import { expQ15 } from "../arithmetic/logarithms.js";
-import { divide, NO_INT16, NO_INT32, scaledDistance } from "../arithmetic/primitives.js";
-import { logLikelihood } from "../arithmetic/units.js";
+import { divide, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
+import { logLikelihood, q8 } from "../arithmetic/units.js";
 import { type Codebook, CODEWORD_WIDTH, codewordDistance, CODEWORDS } from "../features/codebook.js";
 import { type Arena, takeInt16, takeInt32 } from "../runtime/arena.js";
 
-const LEADING_CEPSTRA: Int = 4;
+/** In deviations of c0: how much further from the frame's level a codeword may lie than the nearest one does. */
+const LEVEL_REACH: Q8 = q8(1);
 /** Codewords less likely than the best by this much are not near. */
 const NEAR_SCORE: Score = logLikelihood(5);
 
@@ -30,35 +31,31 @@ export function bindNearCodewords(near: NearCodewords, arena: Arena): void {
   near.posteriors = takeInt32(arena, CODEWORDS);
 }
 
-function wholeScore(near: NearCodewords, codebook: Codebook, codeword: Int): Score {
-  return near.peaks[codeword] - ((near.sharpness[codeword] * codewordDistance(codebook, near.expected, codeword)) >> 8);
-}
-
-/** Lists those that may be near, with their scores in place of posteriors, and returns the best score. */
+/** Lists those of a like level, with their scores in place of posteriors, and returns the best score. */
 function scoreCandidates(near: NearCodewords, codebook: Codebook): Score {
-  const scores = near.posteriors;
-  let leader = 0;
+  const expected = near.expected;
+  const level = codebook.frame[0];
+  let nearest = 65535;
+  for (let at = 0; at < CODEWORDS * CODEWORD_WIDTH; at += CODEWORD_WIDTH)
+    nearest = minimum(nearest, magnitude(level - expected[at]));
+  const reach = nearest + divide(LEVEL_REACH * (SCALE_UNIT >> 8), maximum(1, codebook.scales[0]));
+  let best = -1 << 28;
+  let count = 0;
   for (let codeword = 0; codeword < CODEWORDS; codeword++) {
-    const at = codeword * CODEWORD_WIDTH;
-    const distance = scaledDistance(codebook.frame, near.expected, at, codebook.scales, 0, LEADING_CEPSTRA);
-    scores[codeword] = near.peaks[codeword] - ((near.sharpness[codeword] * (distance >> DISTANCE_SHIFT)) >> 8);
-    if (scores[codeword] > scores[leader]) leader = codeword;
+    if (magnitude(level - expected[codeword * CODEWORD_WIDTH]) > reach) continue;
+    const score =
+      near.peaks[codeword] - ((near.sharpness[codeword] * codewordDistance(codebook, expected, codeword)) >> 8);
+    near.codewords[count] = codeword;
+    near.posteriors[count] = score;
+    best = maximum(best, score);
+    count++;
   }
-  let best = wholeScore(near, codebook, leader);
-  near.count = 0;
-  for (let codeword = 0; codeword < CODEWORDS; codeword++) {
-    // The other cepstra can only lower a score.
-    if (scores[codeword] < best - NEAR_SCORE) continue;
-    near.codewords[near.count] = codeword;
-    scores[near.count] = wholeScore(near, codebook, codeword);
-    best = maximum(best, scores[near.count]);
-    near.count++;
-  }
+  near.count = count;
   return best;
 }
 
-/** For the frame that the codebook has looked up. */
-export function findNearCodewords(near: NearCodewords, codebook: Codebook): void {
+/** For the frame that the codebook has looked up. Returns how many distances it took. */
+export function findNearCodewords(near: NearCodewords, codebook: Codebook): Int {
   const best = scoreCandidates(near, codebook);
   const posteriors = near.posteriors;
   const candidates = near.count;
@@ -73,4 +70,5 @@ export function findNearCodewords(near: NearCodewords, codebook: Codebook): void
     near.count++;
   }
   for (let at = 0; at < near.count; at++) posteriors[at] = divide((posteriors[at] << 8) + (total >> 1), total);
+  return candidates;
 }

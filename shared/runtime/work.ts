@@ -15,7 +15,7 @@ export const FILTER_WORK: Int = 2200;
 /** For each Gaussian. */
 export const PROJECTION_WORK: Int = 450;
 /** For each band of a path's running average. */
-export const BAND_WORK: Int = 120;
+export const BAND_WORK: Int = 160;
 
 // The search.
 export const TOKEN_WORK: Int = 20;
@@ -37,12 +37,19 @@ export const VERIFY_WORK: Int = 4000;
 /** One mean. */
 export const COMPOSE_WORK: Int = 3500;
 /** One state's filters. */
-export const DESIGN_WORK: Int = 8000;
+export const DESIGN_WORK: Int = 10000;
+
+// bsdcn.
+/** To find the best way to one pair of the histograms' edges, and to remake one SNR's correction. */
+export const EDGE_PAIR_WORK: Int = 380;
+export const CORRECTION_WORK: Int = 1500;
 
 // cdcn.
-/** To move one codeword by the noise and the channel, and to weigh all of them for one frame. */
+/** To move one codeword by the noise and the channel. */
 export const CODEWORD_WORK: Int = 4200;
-export const POSTERIORS_WORK: Int = 4000;
+/** To weigh the codewords for one frame, and more for each whose distance is taken. */
+export const POSTERIORS_WORK: Int = 1000;
+export const CANDIDATE_WORK: Int = 190;
 
 // Vector Taylor series.
 /** For each frame of the window that the initial estimate is made from. */

@@ -1,14 +1,14 @@
 // The search and how far it has got, which is all that an adapter needs of the decoder.
-import type { Int, Score } from "../arithmetic/formats.js";
-import { maximum, minimum } from "../arithmetic/integers.js";
-import { wrapSub } from "../arithmetic/primitives.js";
-import { logLikelihood } from "../arithmetic/units.js";
+import type { Int, Q15, Score } from "../arithmetic/formats.js";
+import { clamp, maximum, minimum } from "../arithmetic/integers.js";
+import { mulQ15, wrapSub } from "../arithmetic/primitives.js";
+import { logLikelihood, q15 } from "../arithmetic/units.js";
 import { DELTA_REACH } from "../features/history.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
 import type { Arena } from "../runtime/arena.js";
-import { bindPathScorer, bindScorer, restartScorer, Scorer, scoresPaths } from "../scoring/scorer.js";
+import { bindPathScorer, bindScorer, restartScorer, Scorer, scoresPaths, scoringWork } from "../scoring/scorer.js";
 import { bindNetwork } from "../trellis/network.js";
 import { bindPath, finalToken, firstWordAge, hasAllWords, Path, pauseLength, tracePath } from "../trellis/path.js";
 import { allowAllWords } from "../trellis/rivals.js";
@@ -24,6 +24,10 @@ export const SETTING_WORD_DEADLINE: Int = 3;
 /** How much is decoded again before the first word, in case its start was missed. */
 const REWIND_MARGIN: Int = 20;
 const LINGERING_COST: Score = logLikelihood(4);
+/** Of the budget, what one frame of the search may take. */
+const USUAL_SHARE: Q15 = q15(5 / 8);
+const SHARE_WHEN_BEHIND: Q15 = q15(3 / 8);
+const NARROWEST_BEAM: Q15 = q15(1 / 8);
 const FEWEST_ALIGNED_FRAMES: Int = 128;
 
 export class Search {
@@ -71,6 +75,7 @@ export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boo
   restartRest(search.rest, listening && !scoresPaths(search.scorer), firstFrame);
   search.listening = listening;
   search.trellis.beam = search.trellis.network.beam;
+  search.trellis.beamShare = q15(1);
   search.trellis.lingeringCost = listening ? LINGERING_COST : 0;
   search.inputEnded = false;
   search.partlyReported = false;
@@ -87,6 +92,26 @@ export function canDecode(search: Search): boolean {
 /** Whether frames would be lost unless the search moves on now. */
 export function isFallingBehind(search: Search): boolean {
   return framesWaiting(search) >= search.scorer.acoustics.history.capacity - 2 * DELTA_REACH;
+}
+
+/** Whether half the history is waiting, so that work which can be put off should be. */
+export function isFarBehind(search: Search): boolean {
+  return 2 * framesWaiting(search) > search.scorer.acoustics.history.capacity;
+}
+
+/**
+ * After each frame of an endless input, so that a dear method keeps up. The beam narrows if the frame took too much of
+ * `budget`, and else widens again. The rest of the budget is for catching up.
+ */
+export function paceBeam(search: Search, budget: Int): void {
+  const work = search.viterbi.work + scoringWork(search.scorer);
+  const affordable = mulQ15(budget, isFarBehind(search) ? SHARE_WHEN_BEHIND : USUAL_SHARE);
+  const share = search.trellis.beamShare;
+  search.trellis.beamShare = clamp(
+    work > affordable ? share - (share >> 3) : share + (share >> 4),
+    NARROWEST_BEAM,
+    q15(1),
+  );
 }
 
 export function isExhausted(search: Search): boolean {

@@ -1,8 +1,8 @@
 // The state of a Viterbi search: one token for each node of each lane. A lane is a copy of the network. There is one
 // for each set of means and, when the number of words is fixed, for each word's position.
-import type { Int, Score } from "../arithmetic/formats.js";
+import type { Int, Q15, Score } from "../arithmetic/formats.js";
 import { maximum, minimum } from "../arithmetic/integers.js";
-import { NO_BYTES, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
+import { mulQ15, NO_BYTES, NO_INT16, NO_INT32 } from "../arithmetic/primitives.js";
 import { fill32 } from "../arithmetic/vectors.js";
 import { MAX_WORDS } from "../listening/results.js";
 import { type Arena, takeBytes, takeInt16, takeInt32 } from "../runtime/arena.js";
@@ -43,6 +43,8 @@ export class Trellis {
   moveRowBytes: Int = 0;
   /** The network's, unless an adapter has narrowed it. */
   beam: Score = 0;
+  /** The share of that which there is time for. */
+  beamShare: Q15 = 0;
   firstFrame: Int = 0;
   nextFrame: Int = 0;
   bestToken: Int = 0;
@@ -97,7 +99,7 @@ export function moveRowAt(trellis: Trellis, frame: Int): Int {
 /** The Score at which a path is dropped in the next frame. */
 export function beamThreshold(trellis: Trellis): Score {
   // With a fixed number of words there is no beam: silence could push out every path that has them all.
-  return trellis.wordCount === 0 ? trellis.bestScore - trellis.beam : INACTIVE;
+  return trellis.wordCount === 0 ? trellis.bestScore - mulQ15(trellis.beam, trellis.beamShare) : INACTIVE;
 }
 
 /** Whether the token moved into its node in `frame`. */

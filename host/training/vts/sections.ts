@@ -5,8 +5,7 @@ import {
   SETTING_NOISE_PRIOR_FRAMES,
 } from "../../../shared/adaptation/vts/reestimation.js";
 import * as adapter from "../../../shared/adaptation/vts/vts-adapter.js";
-import { LOG_POWER_SHIFT } from "../../../shared/arithmetic/formats.js";
-import { SCALE_UNIT } from "../../../shared/scoring/gaussians.js";
+import { LOG_POWER_SHIFT, SCALE_UNIT } from "../../../shared/arithmetic/formats.js";
 import * as vts from "../../../shared/adaptation/vts/taylor-series.js";
 import * as section from "../../../shared/model/sections.js";
 import { type Sections, settingsSection, toFixed16 } from "../../model/container.js";

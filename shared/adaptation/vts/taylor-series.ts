@@ -5,7 +5,7 @@
 // and doubt about the channel widens the static variances. J = DCT diag(1 - g') IDCT is Toeplitz plus Hankel in the
 // cosine series of 1 - g', so it takes one DCT, not a product of matrices.
 // Cepstra are Q7, J is Q14, and a variance is in units of 2^VARIANCE_SHIFT squared observation steps.
-import type { Int, Q14, Q15, Q7 } from "../../arithmetic/formats.js";
+import { type Int, type Q14, type Q15, type Q7, SCALE_UNIT } from "../../arithmetic/formats.js";
 import { clamp, magnitude, maximum, minimum, roundShift } from "../../arithmetic/integers.js";
 import {
   divide,
@@ -32,7 +32,7 @@ import {
   SECTION_VTS_CURVES,
 } from "../../model/sections.js";
 import { type Arena, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { type Gaussians, SCALE_UNIT } from "../../scoring/gaussians.js";
+import { type Gaussians } from "../../scoring/gaussians.js";
 
 export const SETTING_SERIES_GAIN: Int = 0;
 

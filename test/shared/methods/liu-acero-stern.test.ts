@@ -3,7 +3,9 @@ import { Arena } from "../../../shared/runtime/arena.js";
 import { applyBfcdcn } from "../../../shared/cleaning/bfcdcn.js";
 import { countFrame, remakeCorrections } from "../../../shared/cleaning/bsdcn.js";
 import * as cdcn from "../../../shared/cleaning/cdcn.js";
+import { findNearCodewords } from "../../../shared/cleaning/near-codewords.js";
 import { applyFcdcn } from "../../../shared/cleaning/sdcn.js";
+import { lookUp } from "../../../shared/features/codebook.js";
 import * as warp from "../../../shared/cleaning/snr-warping.js";
 import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
 import { assertClose, cleanedFrames, openCore, rmsDifference, units, whistled } from "../../support/core.js";
@@ -15,7 +17,9 @@ const CELL_PRIOR_FRAMES = 50;
 const CDCN = {
   noiseSharpness: 4,
   nearNats: 5,
-  restoredCepstra: 12,
+  restoredCepstra: 8,
+  levelReach: 1,
+  settledStep: 0.25,
   priorFrames: 20,
   leastSpeechShare: 1 / 3,
   rounds: 6,
@@ -168,7 +172,9 @@ describe("cdcn", () => {
       k ? mean(inverseDct(plus(plus(noise, channel, -1), codeword, -1), 23).map((gap) => 1 / (1 + Math.exp(gap)))) : 0,
     );
     const posteriorsOf = (z) => {
+      const gaps = expected.map((vector) => (Math.abs(z[0] - vector[0]) * codebook.scales[0]) / 64);
       const scores = expected.map((vector, k) => {
+        if (gaps[k] > Math.min(...gaps) + CDCN.levelReach) return -Infinity;
         const precision = 1 / (shares[k] + (1 - shares[k]) / CDCN.noiseSharpness);
         return logWeights[k] / 64 + 6.5 * Math.log(precision) - (precision * distance(codebook, z, vector)) / 2;
       });
@@ -204,6 +210,14 @@ describe("cdcn", () => {
     };
   }
 
+  function emUntilSettled(cleaner, frames, start, rounds = CDCN.rounds) {
+    const next = roundOfEm(cleaner, frames, start);
+    const steps = ["noise", "channel"].flatMap((name) => plus(next[name], start[name], -1).map(Math.abs));
+    return rounds === 1 || Math.max(...steps) < CDCN.settledStep
+      ? next
+      : emUntilSettled(cleaner, frames, next, rounds - 1);
+  }
+
   async function inRoom() {
     const recognizer = openCore(await smallModel("cdcn"));
     cleanedFrames(recognizer, (await whistled(["up"], { gap: 1, snr: 30 })).subarray(0, 6000));
@@ -231,6 +245,17 @@ describe("cdcn", () => {
     }
   });
 
+  it("takes the distances of only the few codewords that are of the frame's level", async () => {
+    const { cleaner, codewords } = await inRoom();
+    const { near } = cleaner.cdcn;
+    codewords.forEach((_, k) => (near.expected[16 * k] = Math.round((0.4 * k * 8192) / cleaner.codebook.scales[0])));
+    const taken = [0, 9, 31].map((k) => {
+      lookUp(cleaner.codebook, near.expected.subarray(16 * k));
+      return findNearCodewords(near, cleaner.codebook);
+    });
+    assert.deepEqual(taken, [3, 5, 3]);
+  });
+
   it("gives up a noise as soon as the tracker does", async () => {
     const { cleaner, frontEnd, noise } = await inRoom();
     cleaner.tracker.status[1] = 1;
@@ -238,7 +263,7 @@ describe("cdcn", () => {
     assert.ok(noise[0] > 20 && cleaner.cdcn.noise[0] < 0);
   });
 
-  it("moves every cepstrum towards a known noise and channel in one pause, as EM in float64 does", async () => {
+  it("moves every cepstrum towards a known noise and channel, as EM in float64 does", async () => {
     const { cleaner, frontEnd, codewords, noise: tracked } = await inRoom();
     const swing = (i) => (i % 2 ? -1 : 1);
     const truth = {
@@ -251,14 +276,18 @@ describe("cdcn", () => {
     const start = { noise: tracked, channel: units(cleaner.cdcn.channel) };
     const hear = (z, learning) =>
       cdcn.applyCdcn(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, toQ7(z), learning);
-    // One frame in three is kept.
-    for (const z of frames) range(3).forEach(() => hear(z, true));
-    for (let frame = 0; frame < 1000 && cleaner.cdcn.roundsLeft > 0; frame++) hear(truth.noise, false);
+    const speakAndPause = () => {
+      // One frame in three is kept.
+      for (const z of frames) range(3).forEach(() => hear(z, true));
+      for (let frame = 0; frame < 1000 && cleaner.cdcn.roundsLeft > 0; frame++) hear(truth.noise, false);
+    };
 
-    const float = range(CDCN.rounds).reduce((estimate) => roundOfEm(cleaner, frames, estimate), start);
+    speakAndPause();
+    const float = emUntilSettled(cleaner, frames, start);
+    for (const name of ["noise", "channel"]) assertClose(units(cleaner.cdcn[name]), float[name], 0.04, name);
+    range(5).forEach(speakAndPause);
     for (const name of ["noise", "channel"]) {
       const found = units(cleaner.cdcn[name]);
-      assertClose(found, float[name], 0.04, name);
       // The prior holds the channel back.
       const leftOfTheWay = found.map((value, i) => (value - truth[name][i]) / (start[name][i] - truth[name][i]));
       assertClose(

@@ -19,6 +19,7 @@ const AT_VERDICT =
   "judge->index = 0; judge->frame = search->path.ends[0]; judge->frames = judge->states = 9; judge->confidence = -1;";
 const SPEECH_FRAME = "accumulateSpeech(&vts->statistics, &vts->vts, &scorer->packed.unpacked, acoustics->observation);";
 const NOISE_FRAME = "accumulateNoise(&vts->statistics, &vts->vts, acoustics->observation);";
+const KEPT_FRAME = "gatherKeptFrame(&core.cleaner.cdcn, &core.cleaner.codebook);";
 const UPDATE_NOISE = "updateNoise(&vts->statistics, &vts->environment, &vts->vts);";
 
 /** By method, each entry of the table: C that is not counted, the job, and the units of it that the job does. */
@@ -78,7 +79,23 @@ const JOBS = {
   cdcn: {
     GAUSSIAN_WORK: [OBSERVE, `${EACH_STATE} scoreState(scorer, 0, state);`, "mixtures->count"],
     CODEWORD_WORK: ["", "expectCodewords(&core.cleaner.cdcn, &core.cleaner.codebook, frontEnd);", "CODEWORDS"],
-    POSTERIORS_WORK: ["core.cleaner.cdcn.cursor = 0;", "gatherKeptFrame(&core.cleaner.cdcn, &core.cleaner.codebook);"],
+    POSTERIORS_WORK: [
+      "core.cleaner.cdcn.cursor = 0; core.cleaner.cdcn.kept[0] = core.cleaner.cdcn.near_.expected[0] = 30000;",
+      KEPT_FRAME,
+    ],
+    CANDIDATE_WORK: [
+      "fill16(core.cleaner.cdcn.near_.expected, CODEWORDS * CODEWORD_WIDTH, 0); core.cleaner.cdcn.cursor = 0;",
+      KEPT_FRAME,
+      "CODEWORDS",
+    ],
+  },
+  bsdcn: {
+    EDGE_PAIR_WORK: [
+      "beginWarping(warping, core.cleaner.bsdcn.counts); warping->nextEdge = 9;",
+      "warpNextEdge(warping);",
+      "warping->cleanTop + 1",
+    ],
+    CORRECTION_WORK: ["", "remakeCorrection(&core.cleaner.bsdcn, 9);"],
   },
   projection: {
     PROJECTION_WORK: ["", "projectMean(scorer->projection.mean, scorer->shifted.head, acoustics->trained.scales, 0);"],
@@ -101,6 +118,7 @@ static int32_t steps, units, frame;
 static volatile int32_t kept;
 #define frontEnd (&core.frontEnd)
 #define tracker (&core.cleaner.tracker)
+#define warping (&core.cleaner.bsdcn.warping)
 #define PART(type, name, place) static type *const name = &core.decoder.place
 PART(Adapter, adapter, adapter); PART(VtsAdapter, vts, adapter.vts); PART(Judge, judge, judge);
 PART(Search, search, search); PART(Trellis, trellis, search.trellis); PART(Viterbi, viterbi, search.viterbi);
