@@ -55,6 +55,7 @@ const STEPS_A_TOKEN: Int = 1000;
 const GREATEST_PATH_SCORE: Score = 1 << 24;
 /** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
 const CUT_OFF_COST: Score = logLikelihood(5);
+const IDLE_BEAM: Score = logLikelihood(7);
 /** While listening, no path recovers from this. */
 export const HOPELESS: Score = logLikelihood(-50);
 /** Words of other commands that may lie behind the one being heard. */
@@ -134,6 +135,11 @@ function isKept(graph: Graph, node: Int): boolean {
   return node === graph.awakeNode || node === graph.asleepNode || isFinalNode(graph, node);
 }
 
+/** While nobody speaks, a path that is far behind silence will lose to one that starts later. */
+function beamOf(search: GraphSearch, scorer: PhoneScorer): Score {
+  return scorer.idle ? minimum(search.beam, IDLE_BEAM) : search.beam;
+}
+
 function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
   const walks = search.walks;
   const tokens = search.tokens;
@@ -151,7 +157,7 @@ function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
   tokens.labels[token] = walks[walk + WALK_LABEL];
   tokens.starts[token] = walks[walk + WALK_START];
   if (score >= tokens.scores[search.best]) search.best = token;
-  search.threshold = maximum(search.threshold, score - search.beam);
+  search.threshold = maximum(search.threshold, score - beamOf(search, scorer));
 }
 
 /** Takes a walk out of its state. False if there is no link for the word that it ends. */
@@ -254,7 +260,7 @@ export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): vo
   const end = tokens.end;
   const best = search.best;
   const floor = search.listening ? HOPELESS : DEAD + 1;
-  const threshold = maximum(tokens.scores[best] - search.beam, floor);
+  const threshold = maximum(tokens.scores[best] - beamOf(search, scorer), floor);
   turnTokens(tokens);
   search.best = tokens.first;
   search.threshold = floor;

@@ -7,6 +7,7 @@ import { INPUT_WIDTH } from "../../../shared/phones/input.js";
 import { Arena } from "../../../shared/runtime/arena.js";
 import { mixSpeech } from "../../../sim/mixing.js";
 import { synthesiseNoise } from "../../../sim/noises.js";
+import { openCore, runCore } from "../../support/core.js";
 import { listenTo, RATE, typedModel } from "../../support/typed.js";
 
 const timerIn = async (noise, pad) => {
@@ -29,6 +30,17 @@ describe("the phone network at rest", () => {
       assert.ok(rested.at - rested.end < 0.6, `${rested.at}`);
     });
   }
+
+  it("follows fewer paths while nobody speaks than it does in a recording of the same noise", async () => {
+    const [model, noise] = [await typedModel(), (await timerIn("pink", 1)).subarray(0, 0.9 * RATE)];
+    const [listening, recording] = [true, false].map((listening) => {
+      const recognizer = openCore(model, { listening });
+      const stayAwake = () => (recognizer.commands.scorer.onsets.calm = 0);
+      runCore(recognizer, noise, { finish: false, onStep: stayAwake });
+      return recognizer.commands.search.tokens.end - recognizer.commands.search.tokens.first;
+    });
+    assert.ok(2 * listening < recording, `${listening} and ${recording} paths`);
+  });
 
   it("keeps the latest steps, in order, whatever is added and taken", () => {
     const property = fc.property(fc.array(fc.boolean(), { maxLength: 60, size: "max" }), (adding) => {
