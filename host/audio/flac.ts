@@ -57,9 +57,23 @@ async function readFrame(reader: ByteReader, header: FrameHeader): Promise<Retur
   return "damaged";
 }
 
+/** The format forbids such samples, though a frame that has them may pass its checksum. Returns whether any did. */
+function limitToDepth(channels: Float64Array[], bits: number): boolean {
+  const most = 2 ** (bits - 1) - 1;
+  let limited = false;
+  for (const samples of channels) {
+    for (let i = 0; i < samples.length; i++) {
+      if (samples[i] <= most && samples[i] >= -most - 1) continue;
+      samples[i] = samples[i] > 0 ? most : -most - 1;
+      limited = true;
+    }
+  }
+  return limited;
+}
+
 async function* decodeFrames(reader: ByteReader, info: StreamInfo, warn: Warn): AsyncGenerator<Decoded, void> {
   let [samples, failures] = [0, 0];
-  let isDamaged = false;
+  let [isDamaged, overshoots] = [false, false];
   /** What has been passed over since the last sound frame. */
   let lost: { header?: FrameHeader; isTag: boolean } | undefined;
   const stretch = ({ rate, bits }: FrameHeader, channels: Float64Array[]): Decoded => {
@@ -77,6 +91,7 @@ async function* decodeFrames(reader: ByteReader, info: StreamInfo, warn: Warn): 
       if (missing) yield stretch(header, new Array<Float64Array>(header.channels).fill(new Float64Array(missing)));
       isDamaged ||= lost !== undefined && (info !== NO_INFO || samples > 0);
       lost = undefined;
+      overshoots = limitToDepth(frame.channels, header.bits) || overshoots;
       await reader.take(frame.length);
       yield stretch(header, frame.channels);
       continue;
@@ -88,6 +103,7 @@ async function* decodeFrames(reader: ByteReader, info: StreamInfo, warn: Warn): 
     await reader.take(next);
   }
   if (samples === 0 && (info.samples > 0 || lost?.isTag === false)) throw damagedFile(reader.name, "FLAC");
+  if (overshoots) warn("its FLAC encoder was faulty: some samples lie beyond their depth, and were clipped");
   if (isDamaged) warn("some of its FLAC frames are damaged, and the rest were read");
   else if (samples < info.samples) warn(truncation(samples, info.samples, info.rate));
   else if (info.samples === 0 && lost?.isTag === false) warn("it ends in the middle of a frame, which was left out");

@@ -161,6 +161,13 @@ describe("reading FLAC", () => {
     assert.match(warnings.join(), /frames are damaged/);
   });
 
+  it("clips samples beyond the stated depth, and warns", async () => {
+    const [sound, faulty] = [32767, 32768].map((most) => Int32Array.of(most, -most - 1, ...new Int32Array(14)));
+    const [first, second] = [await decoded(byHand(sound, [16], true)), await decoded(byHand(faulty, [16], true))];
+    assert.deepEqual([first.samples, second.samples, first.warnings], [[...sound], [...sound], []]);
+    assert.match(second.warnings.join(), /beyond their depth/);
+  });
+
   it("never passes over a changed bit in silence", async () => {
     const file = encode(signal(2000, 2, 16), { channels: 2, options: "-b 256" });
     const { length } = framesOf(file);
