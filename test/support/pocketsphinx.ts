@@ -32,19 +32,30 @@ export function bigramModel(transcripts) {
 
 export const wordGrammar = (words) => `public <word> = ${words.join(" | ")};`;
 
-/** The words heard in each 16 kHz recording, with default settings, by JSGF rules or by a bigram. */
-export async function decodeAudio(recordings, { grammar = undefined, bigram = undefined }) {
+/** A folder with each recording as a WAV file, named by its place in the list. */
+export async function numberedFiles(recordings) {
   const folder = scratchFolder();
   for (const [id, audio] of recordings.entries()) await writeWav(join(folder, `${id}.wav`), audio);
-  writeFileSync(join(folder, "ids"), recordings.map((_, id) => `${id}\n`).join(""));
+  return folder;
+}
+
+/** The words heard in a folder's numbered feature files, with default settings, by JSGF rules or by a bigram. */
+export function decodeFiles(folder, count, { grammar = undefined, bigram = undefined }, input = []) {
+  const heard = Array.from({ length: count }, () => []);
+  writeFileSync(join(folder, "ids"), heard.map((_, id) => `${id}\n`).join(""));
   writeFileSync(join(folder, "search"), grammar ? `#JSGF V1.0;\ngrammar commands;\n${grammar}\n` : bigram);
   const models = ["-hmm", ACOUSTIC_MODEL, "-dict", DICTIONARY, grammar ? "-jsgf" : "-lm", "search"];
-  const files = ["-ctl", "ids", "-adcin", "yes", "-adchdr", "44", "-cepdir", ".", "-cepext", ".wav", "-hyp", "heard"];
+  const files = ["-ctl", "ids", "-cepdir", ".", ...input, "-hyp", "heard"];
   execFileSync("pocketsphinx_batch", [...models, ...files], { cwd: folder, stdio: "ignore" });
-  const heard = recordings.map(() => []);
   for (const [, text, id] of readFileSync(join(folder, "heard"), "utf8").matchAll(/^(.*)\((\d+) -?\d+\)$/gm))
     heard[Number(id)] = text.split(" ").filter(Boolean);
   return heard;
+}
+
+/** The same for recordings at 16 kHz, through PocketSphinx's own front end. */
+export async function decodeAudio(recordings, search) {
+  const input = ["-adcin", "yes", "-adchdr", "44", "-cepext", ".wav"];
+  return decodeFiles(await numberedFiles(recordings), recordings.length, search, input);
 }
 
 /** A command set as PocketSphinx's finite-state grammar, with the same minimal graph and the same pronunciations. */

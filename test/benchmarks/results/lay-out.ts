@@ -6,6 +6,7 @@ import { basename, dirname, join, parse, resolve } from "node:path";
 import { writeFileAtomic } from "../../../host/files/atomic.js";
 import { readAudio, writeWav } from "../../../host/index.js";
 import { concatenate } from "../../support/core.js";
+import { layOutFilters, layOutNoise, layOutRoom } from "./lay-out-noises.js";
 
 const [downloads, corpus, speech] = process.argv.slice(2).map((path) => resolve(path));
 const RATE = 16000;
@@ -151,19 +152,34 @@ async function arabic(folder) {
   }
 }
 
+async function noises(folder, files) {
+  for (const [name, file] of Object.entries(files)) await layOutNoise(corpus, name, [join(folder, file)]);
+}
+
+/** Folds 1 to 3 are trained on. */
+async function esc10(folder) {
+  const byName = (a, b) => (basename(a) < basename(b) ? -1 : 1);
+  await joinAudio("sounds.wav", filesIn(folder, /(^|\/)[45]-[^/]*\.(ogg|wav)$/).sort(byName));
+  await layOutNoise(corpus, "helicopter", filesIn(folder, /(^|\/)1-172649-[^/]*\.(ogg|wav)$/));
+}
+
 const SOURCES = {
   "free-spoken-digit-dataset": spokenDigits,
   an4,
   speech_commands_test_set: speechCommands,
   "LibriSpeech/dev-other": (folder) => joinAudio("talk.wav", filesIn(folder, TALKERS)),
-  // Folds 1 to 3 are trained on.
-  "ESC-10": (folder) => joinAudio("sounds.wav", filesIn(folder, /(^|\/)[45]-[^/]*\.(ogg|wav)$/)),
+  "ESC-10": esc10,
+  _background_noise_: (folder) => noises(folder, { machine: "exercise_bike.wav", kitchen: "doing_the_dishes.wav" }),
+  "blanket/data/resources/sounds": (folder) =>
+    noises(folder, { cafe: "coffee-shop.ogg", traffic: "city.ogg", rain: "rain.ogg" }),
+  "STL/src/reverb/IR/mono/little_endian": (folder) => layOutRoom(corpus, join(folder, "meeting50.IR")),
   "wake-word-benchmark": wakeWords,
   "speech-to-intent-benchmark": orders,
   "arabic-speech-commands-dataset": arabic,
 };
 
 if (!speech) throw new Error("usage: lay-out.ts DOWNLOADS CORPUS SPEECH");
+await layOutFilters(corpus);
 for (const [name, layOut] of Object.entries(SOURCES)) {
   if (existsSync(join(downloads, name))) await layOut(join(downloads, name));
   else console.error(`${name} is not in ${downloads}`);

@@ -12,6 +12,7 @@ import { writePage } from "./page.js";
 import * as papers from "./papers.js";
 import * as pocketsphinx from "./pocketsphinx.js";
 import * as product from "./product.js";
+import * as sphinxFeatures from "./sphinx-features.js";
 import { WAKE_WORDS } from "./stranger-tables.js";
 import * as strangers from "./strangers.js";
 
@@ -28,8 +29,7 @@ const QUEUES = [
     "anyWords vts",
     "fiveTakes",
     "small",
-    "rejection 50",
-    "rejection 40",
+    ...product.REJECTIONS.map((settings) => `rejection ${settings}`),
     "smoothing filterbank",
     "smoothing smoothing",
     ...onDigits,
@@ -42,6 +42,8 @@ const QUEUES = [
     "arabic compile",
     "arabic train",
     ...["vts", "digits.lifter", "digits-none.lifter"].map((model) => `strangers ${model}`),
+    "sphinxWords",
+    "sphinxOrders",
   ],
   [
     "onSets an4 vts clean noise channel",
@@ -52,8 +54,7 @@ const QUEUES = [
     ...KERMORVANT.flatMap((method) => [`onSets an4 ${method} clean noise`, `floatGap ${method}`]),
     ...asPublished.ON_AN4,
     "sphinxAn4",
-    "sphinxWords",
-    "sphinxOrders",
+    ...sphinxFeatures.EXPERIMENTS,
   ],
 ];
 
@@ -63,7 +64,9 @@ async function runQueue(queue) {
   for (const experiment of queue.filter((one) => !existsSync(fileOf(one)))) {
     const [name, ...operands] = experiment.split(" ");
     const figures = JSON.stringify(
-      await { ...papers, ...asPublished, ...product, ...strangers, ...pocketsphinx }[name](...operands),
+      await { ...papers, ...asPublished, ...product, ...strangers, ...pocketsphinx, ...sphinxFeatures }[name](
+        ...operands,
+      ),
     );
     writeFileSync(fileOf(experiment), figures);
     console.error(`${experiment}: ${figures}`);

@@ -7,6 +7,8 @@ import { launchChromium } from "../../support/browser.js";
 import { publishedTables } from "./as-published.js";
 import { code, figure, table, withTables } from "./markdown.js";
 import { ADAPTATION_SECONDS, SMOOTHING_SNRS } from "./papers.js";
+import { REJECTIONS } from "./product.js";
+import { featuresTable } from "./sphinx-features.js";
 import { headlineTable, strangerTables } from "./stranger-tables.js";
 
 const PAGE = packagePath("docs/results.md");
@@ -95,10 +97,11 @@ function tables(of) {
       ],
     ),
     rejection: table(
-      ["Sensitivity", "Unknown words rejected", "Known words rejected"],
-      [50, 40].map((sensitivity) => [
-        sensitivity,
-        ...["unknown", "known"].map((kind) => `${figure(of(`rejection ${sensitivity}`)[kind], 0)} %`),
+      ["Trained", "Sensitivity", "Unknown words rejected", "Known words rejected"],
+      REJECTIONS.map((settings) => [
+        settings.endsWith("plain") ? "With `--no-verifier`" : "By default",
+        parseInt(settings),
+        ...["unknown", "known"].map((kind) => `${figure(of(`rejection ${settings}`)[kind], 0)} %`),
       ]),
     ),
     digits: table(
@@ -176,7 +179,12 @@ export async function writeTables(page, made) {
 
 /** `of` gives an experiment's figures. */
 export async function writePage(of) {
-  await writeTables(PAGE, { ...tables(of), ...publishedTables(of), ...strangerTables(of) });
+  await writeTables(PAGE, {
+    ...tables(of),
+    ...publishedTables(of),
+    ...strangerTables(of),
+    features: featuresTable(of),
+  });
   await writeTables(packagePath("README.md"), { headline: headlineTable(readFileSync(PAGE, "utf8")) });
   await drawAdaptation(of);
 }

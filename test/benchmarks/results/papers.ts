@@ -1,4 +1,4 @@
-// Each method on the standard setOf, and the papers' own set-ups.
+// Each method on the standard sets, and the papers' own set-ups.
 import { unpackSections } from "../../../host/model/container.js";
 import { findMethod } from "../../../host/model/methods.js";
 import { assembleModel } from "../../../host/model/model.js";

@@ -7,13 +7,16 @@ import { corpus, percentWrong, setOf, speech, takesOf } from "./bench.js";
 import { OPENINGS, ORDER_SLOTS, readOrders, scoreOrders } from "./orders.js";
 import { DIGITS, noisyCommands, TEN_WORDS } from "./strangers.js";
 
+export const percentMisheard = (takes, heard) =>
+  percentWrong(takes.map(({ words }, at) => countErrors(alignWords(words, heard[at]))));
+
 async function errorOn(takes, search) {
-  const heard = await decodeAudio(
-    takes.map(({ audio }) => audio),
-    search,
-  );
-  return percentWrong(takes.map(({ words }, at) => countErrors(alignWords(words, heard[at]))));
+  const recordings = takes.map(({ audio }) => audio);
+  return percentMisheard(takes, await decodeAudio(recordings, search));
 }
+
+export const an4Bigram = async () =>
+  bigramModel((await readDataset(join(corpus, "an4/train.tsv"))).map(({ words }) => words));
 
 /** Its grammar has exactly one word, which favours it: Lifter is allowed any number. */
 export async function sphinxWords() {
@@ -26,7 +29,7 @@ export async function sphinxWords() {
 }
 
 export async function sphinxAn4() {
-  const bigram = bigramModel((await readDataset(join(corpus, "an4/train.tsv"))).map(({ words }) => words));
+  const bigram = await an4Bigram();
   const errors = {};
   for (const set of ["clean", "noise", "channel"]) errors[set] = await errorOn(await setOf("an4", set), { bigram });
   return errors;

@@ -12,6 +12,8 @@ import { mean, sum } from "../../support/equations.js";
 import { bySpeaker, corpus, kept, percentWrong, setOf, takesOf, testNoises, trained, wordError } from "./bench.js";
 
 export const SMALL_BYTES = 17_500;
+/** Each is a sensitivity, and how the model judges. */
+export const REJECTIONS = ["50 verifier", "20 verifier", "50 plain", "40 plain"];
 const UNKNOWN = ["one", "five", "eight"];
 
 /** Each word heard, with the sample at which it was reported. */
@@ -64,10 +66,10 @@ export async function listening(which) {
 }
 
 /** Streams like the standard ones, for a model that lacks three of the digits: the share of each kind with no word. */
-export async function rejection(sensitivity) {
+export async function rejection(sensitivity, judge) {
   const known = (take) => !UNKNOWN.includes(take.words[0]);
-  const model = await kept("digits-seven", async () =>
-    train((await takesOf(corpus, "digits/train.tsv")).filter(known)),
+  const model = await kept(`digits-seven-${judge}`, async () =>
+    train((await takesOf(corpus, "digits/train.tsv")).filter(known), { verifier: judge === "verifier" }),
   );
   const [takes, noises] = [await takesOf(corpus, "digits/test.tsv"), await testNoises(8000)];
   const outcomes = noises.flatMap((noise, seed) => {
@@ -119,7 +121,7 @@ export async function small() {
   return { bytes: model.bytes.length, noise: wordError(model, await setOf("digits", "noise"), { words: 1 }) };
 }
 
-/** On the digit setOf, and on the AN4 test utterances that hold only digits: other speakers, on another microphone. */
+/** On the digit sets, and on the AN4 test utterances that hold only digits: other speakers, on another microphone. */
 export async function strangers(which) {
   const model = which === "vts" ? await trained("digits", "vts") : await loadModel(packagePath("host/models", which));
   const errors = {};
