@@ -25,13 +25,13 @@ export interface BenchResult {
   frontend8k: ProfiledCost;
   frontend16k: ProfiledCost;
   pipeline: ProfiledCost & { method: string; modelBytes: number; coreShare: number };
-  /** The same with the portable primitives. Its pipeline hears at most the first 30 seconds of the input. */
+  /** The same on an emulated Cortex-M0. Its pipeline hears at most the first 30 seconds of the input. */
   cortexM0: Record<"frontend8k" | "frontend16k" | "pipeline", Cost>;
   /** On the Cortex-M4, if asked for. */
   methods?: Record<string, Cost>;
   /** What `coreShare`, the mean share of a processor's time, assumes. QEMU does not count cycles. */
   assumed: { clockHz: number; cyclesPerInstruction: number };
-  /** Stated figures of other front ends, not measured by this run. */
+  /** Other front ends, which we counted in the same way, but not in this run. */
   peers: readonly Peer[];
 }
 

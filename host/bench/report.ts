@@ -24,7 +24,7 @@ function frontEndTable(result: BenchResult, rate: 0 | 1): string {
     [`Front end at ${rate === 0 ? 8 : 16} kHz`, ...HEADINGS],
     costRow("Lifter", result[key]),
     ...result.peers.map(({ name, instructions, flashKilobytes, ramKilobytes }) => [
-      `${name} (stated)`,
+      `${name} *`,
       count(instructions[rate]),
       "",
       ...[flashKilobytes, ramKilobytes].map((sizes) => sizes[rate].toFixed(1)),
@@ -49,7 +49,7 @@ export function benchReport(result: BenchResult, functions: boolean): string {
     "Instructions per frame, on an emulated Cortex-M4 unless marked. Every frame matched the simulator's.\n" +
       `A loop of ${count(known)} instructions was counted as ${count(counted)}.\n`,
     frontEndTable(result, 0),
-    frontEndTable(result, 1),
+    `${frontEndTable(result, 1)}* Counted by Lifter's authors under QEMU 7.2, and not in this run. See docs/performance.md.\n`,
     table([
       ["Whole recogniser", ...HEADINGS],
       costRow(pipeline.method, pipeline),

@@ -13,6 +13,7 @@ import { whistledWords } from "../support/speech.js";
 const PAGES = [
   "README.md",
   "docs/typed-commands.md",
+  "docs/listening.md",
   "docs/files.md",
   "docs/features.md",
   "docs/evaluation.md",

@@ -85,7 +85,7 @@ describe("lifter bench", () => {
     // Sampling must find in the whole recogniser the FFT that it found in the front end alone.
     const alone = (model.frontEnd.rate === 8000 ? frontend8k : frontend16k).stages["frontend/fft"];
     assert.ok(Math.abs((pipeline.stages["frontend/fft"] * pipeline.steps) / 198 / alone - 1) < 0.15);
-    assert.match(benchReport(result, true), /arm_mfcc_q15 \(stated\) +33,968[^]*cycles per instruction[^]*By function/);
+    assert.match(benchReport(result, true), /arm_mfcc_q15 \* +33,968[^]*cycles per instruction[^]*By function/);
   });
 
   it("names the missing compiler and its cure", () => {
