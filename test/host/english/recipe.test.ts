@@ -34,6 +34,8 @@ const mean = (values) => values.reduce((sum, value) => sum + value) / values.len
 
 describe("the recipe of the English networks", () => {
   before(function () {
+    // As the recipe's own command has it. On a busy machine, oneDNN's threads spin while they wait for each other.
+    process.env.OMP_NUM_THREADS ??= "1";
     try {
       new Workspace(16);
     } catch {
