@@ -32,7 +32,7 @@ import {
   SECTION_VTS_CURVES,
 } from "../../model/sections.js";
 import { type Arena, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { type Gaussians } from "../../scoring/gaussians.js";
+import type { Gaussians } from "../../scoring/gaussians.js";
 
 export const SETTING_SERIES_GAIN: Int = 0;
 
