@@ -11,24 +11,33 @@ const layer = (folder, regex, message) => ({
   rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] },
 });
 
-/** The floors of shared/, lowest first. A file imports only from its own folder and from lower floors. */
-const FLOORS = [
-  ["arithmetic"],
-  ["model", "runtime"],
-  ["frontend", "listening"],
-  ["features", "trellis"],
-  ["cleaning", "phones"],
-  ["scoring", "grammar"],
-  ["search"],
-  ["adaptation"],
-  ["decoder.ts", "command-decoder.ts"],
-  ["recognizer.ts"],
-  ["trace.ts"],
-  ["link"],
-];
+/** The floors of each folder, lowest first. A file imports only from its own part of the folder and from lower floors. */
+const FLOORS = {
+  shared: [
+    ["arithmetic"],
+    ["model", "runtime"],
+    ["frontend", "listening"],
+    ["compensation"],
+    ["whole-word", "typed"],
+    ["recognizer.ts"],
+    ["trace.ts"],
+    ["link"],
+  ],
+  "shared/whole-word": [["history.ts", "trellis"], ["scoring"], ["search"], ["adaptation"], ["decoder.ts"]],
+  "shared/typed": [["network"], ["grammar"], ["decoder.ts"]],
+  "host/typed": [["commands"], ["english"], ["compiling"]],
+};
+
+const HOST_RECOGNISERS = ["host/whole-word", "host/typed"];
 
 /** The only files that may test a stage: each seam's dispatch file, and the two roots. */
-const DISPATCHERS = ["cleaning/cleaner", "scoring/scorer", "adaptation/adapter", "recognizer", "trace"];
+const DISPATCHERS = [
+  "compensation/compensator",
+  "whole-word/scoring/scorer",
+  "whole-word/adaptation/adapter",
+  "recognizer",
+  "trace",
+];
 
 const ROOT = import.meta.dirname;
 const targetOf = (file, specifier) => posix.join(posix.dirname(file), specifier).replace(/\.js$/, ".ts");
@@ -70,8 +79,12 @@ function wayBetween(from, to, seen = new Set()) {
 
 function importFault(file, target) {
   const [from, to] = neighbours(file, target);
-  if (posix.dirname(from) === "shared") {
-    const [own, other] = [from, to].map((path) => FLOORS.findIndex((floor) => floor.includes(posix.basename(path))));
+  if (HOST_RECOGNISERS.includes(from) && HOST_RECOGNISERS.includes(to))
+    return "Neither recogniser may import the other.";
+  if (to === "host/recipes") return "The recipes are not in the package, so nothing in it may import them.";
+  const floors = FLOORS[posix.dirname(from)];
+  if (floors) {
+    const [own, other] = [from, to].map((path) => floors.findIndex((floor) => floor.includes(posix.basename(path))));
     if (own < 0 || other < 0) return `${own < 0 ? from : to} has no floor. Give it one in eslint.config.js.`;
     if (other >= own) return `${from} may import only from lower floors, and ${to} is not on one.`;
   }

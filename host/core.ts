@@ -2,7 +2,7 @@
 // import from Node or read a file.
 export { LifterError } from "../device/errors.js";
 export type { Samples } from "./audio/samples.js";
-export type { Slot, SlotValue } from "./commands/types.js";
+export type { Slot, SlotValue } from "./model/slots.js";
 export { digitModel } from "./model/digit-model.js";
 export type { FrontEndSettings } from "./model/front-end-tables.js";
 export { inspectModel, type ModelReport } from "./model/inspect.js";

@@ -1,7 +1,7 @@
 // The core run on Node or in a browser: the reference that every board must match.
 import { LifterError } from "../device/errors.js";
 import { viewInt16, viewInt32 } from "../shared/arithmetic/primitives.js";
-import { NOISE_KNOWN, NOISE_LEARNING } from "../shared/features/noise-tracker.js";
+import { NOISE_KNOWN, NOISE_LEARNING } from "../shared/compensation/noise-tracker.js";
 import { CEPSTRA } from "../shared/frontend/layout.js";
 import { COUNTERS } from "../shared/listening/meter.js";
 import { MAX_WORDS, RESULT_FIELDS } from "../shared/listening/results.js";
@@ -9,8 +9,8 @@ import { measureRecognizer, Recognizer } from "../shared/recognizer.js";
 import { TRACE_STAGES } from "../shared/trace.js";
 import { SampleConverter, type Samples } from "./audio/samples.js";
 import { type Engine, type EngineName, startEngine } from "./engine.js";
-import { type Counters, toCounters, type Utterance, UtteranceReader } from "./utterances.js";
 import { type Model, modelError } from "./model/parse.js";
+import { type Counters, toCounters, type Utterance, UtteranceReader } from "./utterances.js";
 
 export interface SimulatorOptions {
   /** The rate of the samples that it will be given, such as an AudioContext's `sampleRate`. Default: the model's. */

@@ -1,9 +1,8 @@
 // Turns the core's integers into what callers see, whichever target they came from.
 import * as meter from "../shared/listening/meter.js";
 import * as results from "../shared/listening/results.js";
-import type { SlotValue } from "./commands/command-set.js";
-import { slotValue } from "./commands/slots.js";
 import type { Model } from "./model/model.js";
+import { slotValue, type SlotValue } from "./model/slots.js";
 
 /** Times are in seconds from the start of the input, and confidence runs from 0 to 1. */
 export interface HeardWord {

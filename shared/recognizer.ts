@@ -18,26 +18,7 @@ import {
   cleanFrame,
   restartCleaner,
   setCleanerNoiseMode,
-} from "./cleaning/cleaner.js";
-import {
-  bindCommandDecoder,
-  CommandDecoder,
-  isCommandDecoderFinished,
-  measureCommandDecoder,
-  restartCommandDecoder,
-  runCommandDecoder,
-} from "./command-decoder.js";
-import {
-  bindDecoder,
-  Decoder,
-  endDecoderInput,
-  feedDecoder,
-  isDecoderFinished,
-  measureDecoder,
-  restartDecoder,
-  runDecoder,
-  setDecoderSensitivity,
-} from "./decoder.js";
+} from "./compensation/compensator.js";
 import { fillFrame } from "./frontend/framer.js";
 import { analyseFrame, bindFrontEnd, FrontEnd, resetFrontEnd } from "./frontend/front-end.js";
 import { Meter, meterFrame, meterSamples, readMeter, resetMeter } from "./listening/meter.js";
@@ -60,8 +41,27 @@ import {
 } from "./model/reader.js";
 import { SECTION_METHOD, SETTING_STAGES } from "./model/sections.js";
 import { STAGE_PHONES, STAGES_KNOWN } from "./model/stages.js";
-import { feedPhoneScorer } from "./phones/phone-scorer.js";
 import { Arena } from "./runtime/arena.js";
+import {
+  bindCommandDecoder,
+  CommandDecoder,
+  isCommandDecoderFinished,
+  measureCommandDecoder,
+  restartCommandDecoder,
+  runCommandDecoder,
+} from "./typed/decoder.js";
+import { feedPhoneScorer } from "./typed/network/phone-scorer.js";
+import {
+  bindDecoder,
+  Decoder,
+  endDecoderInput,
+  feedDecoder,
+  isDecoderFinished,
+  measureDecoder,
+  restartDecoder,
+  runDecoder,
+  setDecoderSensitivity,
+} from "./whole-word/decoder.js";
 
 export class Recognizer {
   model: ModelReader = new ModelReader();

@@ -2,12 +2,12 @@
 // stage has made, and any single changed value changes it.
 import type { Int } from "./arithmetic/formats.js";
 import { hasStage, wrapAdd, wrapMul } from "./arithmetic/primitives.js";
-import type { CommandDecoder } from "./command-decoder.js";
 import { CEPSTRA } from "./frontend/layout.js";
 import { RESULT_FIELDS } from "./listening/results.js";
 import { STAGE_PHONES } from "./model/stages.js";
-import { INPUT_WIDTH } from "./phones/input.js";
 import type { Recognizer } from "./recognizer.js";
+import type { CommandDecoder } from "./typed/decoder.js";
+import { INPUT_WIDTH } from "./typed/network/input.js";
 
 export const TRACE_SPECTRUM: Int = 0;
 export const TRACE_CEPSTRA: Int = 1;

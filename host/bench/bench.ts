@@ -5,7 +5,7 @@ import type { Take } from "../audio/takes.js";
 import { type BatchOptions, unlessBad } from "../files/batch.js";
 import { METHODS } from "../model/methods.js";
 import type { Model } from "../model/model.js";
-import { train } from "../training/train.js";
+import { train } from "../whole-word/train.js";
 import { type Clip, type Cost, measureFrontEnd, measurePipeline, type ProfiledCost } from "./measure.js";
 import { PEERS, type Peer } from "./peers.js";
 

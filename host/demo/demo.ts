@@ -3,13 +3,13 @@ import { join, parse } from "node:path";
 import { packagePath } from "../../device/package-root.js";
 import { readAudio, type Audio, type AudioOptions } from "../audio/read.js";
 import { writeWav } from "../audio/write-wav.js";
-import { compile } from "../compiling/compile.js";
 import { checkOutputs } from "../files/atomic.js";
 import { readDataset } from "../files/dataset.js";
 import { splitWords } from "../files/words.js";
 import { mix } from "../mix.js";
 import { loadModel } from "../model/model.js";
 import { type Recognition, recognize } from "../recognize.js";
+import { compile } from "../typed/compiling/compile.js";
 
 export interface DemoOptions extends Omit<AudioOptions, "rate"> {
   /** A recording of English digits, or of a command. The default is the synthetic clips. */

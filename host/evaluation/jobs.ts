@@ -57,7 +57,7 @@ export const JOBS = {
   countFalseReports,
 
   async train({ takes, method }: { takes: Take[]; method: string }, report: Report): Promise<Model> {
-    const { train } = await import("../training/train.js");
+    const { train } = await import("../whole-word/train.js");
     return train(takes, { method, onProgress: (done, total) => report(done / total) });
   },
 
@@ -71,7 +71,7 @@ export const JOBS = {
     clips: Clip[];
     mixing: MixSettings;
   }): Promise<Model | undefined> {
-    const { calibrate } = await import("../training/calibrate.js");
+    const { calibrate } = await import("../whole-word/calibrate.js");
     try {
       return calibrate(
         model,

@@ -1,16 +1,16 @@
 // Does an evaluation's slow work on a pool of threads: training, calibrating and listening.
 import { mixSeeds, type MixSettings } from "../../sim/mixing.js";
 import { readAudio, resampleAudio } from "../audio/read.js";
+import { readTakes } from "../audio/read-takes.js";
 import { inspectTakes, type Take } from "../audio/takes.js";
 import { splitWords, wordKey } from "../files/words.js";
 import { findMethod } from "../model/methods.js";
 import type { Model } from "../model/model.js";
-import { readTakes } from "../training/read-takes.js";
-import type { EvaluateOptions } from "./options.js";
 import { conditionName, type Condition, type Evaluation, type Spectrogram } from "./evaluation.js";
 import { digestOf, type Contender, type TestRecording } from "./inputs.js";
 import type { Clip, Report } from "./jobs.js";
 import { sensitivitiesOf } from "./listening.js";
+import type { EvaluateOptions } from "./options.js";
 import { CLEAN, noiseNames, type Block } from "./plan.js";
 import { Pool } from "./pool.js";
 import { loadImpulse, loadNoise } from "./sources.js";

@@ -26,7 +26,7 @@ export function serves(model: Model, { method, train }: FeatureOptions): boolean
 }
 
 export async function learnFrom(method: string, frontEnd: FrontEndSettings, speech: Int16Array[]): Promise<Model> {
-  const { featureModelFrom } = await import("../training/feature-statistics.js");
+  const { featureModelFrom } = await import("../whole-word/feature-statistics.js");
   return featureModelFrom(method, frontEnd, speech);
 }
 

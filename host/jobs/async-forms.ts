@@ -1,11 +1,11 @@
 // The long calls, each on a thread of its own. They give the same bytes, warnings and errors as the plain forms.
 import { LifterError } from "../../device/errors.js";
 import type { Take } from "../audio/takes.js";
-import type { Commands, CompileOptions } from "../compiling/compile.js";
 import type { Model } from "../model/model.js";
 import { startWorker, unlessAborted } from "../threads.js";
-import type { CalibrateOptions, Pair } from "../training/calibrate.js";
-import type { TrainOptions } from "../training/train.js";
+import type { Commands, CompileOptions } from "../typed/compiling/compile.js";
+import type { CalibrateOptions, Pair } from "../whole-word/calibrate.js";
+import type { TrainOptions } from "../whole-word/train.js";
 import type { Job, Reply } from "./worker.js";
 
 export interface Abortable {

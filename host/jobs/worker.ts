@@ -3,9 +3,9 @@ import { parentPort } from "node:worker_threads";
 import { LifterError } from "../../device/errors.js";
 
 const CALLS = {
-  train: async () => (await import("../training/train.js")).train,
-  calibrate: async () => (await import("../training/calibrate.js")).calibrate,
-  compile: async () => (await import("../compiling/compile.js")).compile,
+  train: async () => (await import("../whole-word/train.js")).train,
+  calibrate: async () => (await import("../whole-word/calibrate.js")).calibrate,
+  compile: async () => (await import("../typed/compiling/compile.js")).compile,
 };
 
 export interface Job {

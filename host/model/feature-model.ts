@@ -2,12 +2,12 @@
 import { LifterError } from "../../device/errors.js";
 import { CEPSTRUM_SHIFT, LOG_POWER_SHIFT } from "../../shared/arithmetic/formats.js";
 import { nats, q15 } from "../../shared/arithmetic/units.js";
+import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/compensation/blind-equalisation.js";
+import * as critical from "../../shared/compensation/critical-bands.js";
+import { SETTING_LOG_NOISE_FACTOR } from "../../shared/compensation/jrasta.js";
+import { CALIBRATED_BINS } from "../../shared/compensation/sdcn.js";
+import * as ss from "../../shared/compensation/spectral-subtraction.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../../shared/frontend/layout.js";
-import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/cleaning/blind-equalisation.js";
-import * as critical from "../../shared/cleaning/critical-bands.js";
-import { SETTING_LOG_NOISE_FACTOR } from "../../shared/cleaning/jrasta.js";
-import { CALIBRATED_BINS } from "../../shared/cleaning/sdcn.js";
-import * as ss from "../../shared/cleaning/spectral-subtraction.js";
 import * as section from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
 import { type Sections, settingsSection, toFixed16 } from "./container.js";

@@ -1,17 +1,17 @@
 // A model as bytes in memory. This file is part of lifter-dsp/core, so it imports nothing of Node's.
 import { LifterError } from "../../device/errors.js";
+import * as reader from "../../shared/model/reader.js";
+import { SECTION_DESCRIPTION, SECTION_WORD_NAMES } from "../../shared/model/sections.js";
+import { measureRecognizer, Recognizer } from "../../shared/recognizer.js";
 import {
   MAX_LABELS,
   SECTION_COMMANDS,
   SETTING_COMMAND_INTENTS,
   SETTING_COMMAND_SLOTS,
-} from "../../shared/grammar/graph.js";
-import * as reader from "../../shared/model/reader.js";
-import { SECTION_DESCRIPTION, SECTION_WORD_NAMES } from "../../shared/model/sections.js";
-import { measureRecognizer, Recognizer } from "../../shared/recognizer.js";
-import type { Slot } from "../commands/command-set.js";
+} from "../../shared/typed/grammar/graph.js";
 import { packSections, type Sections, unpackSections } from "./container.js";
 import type { FrontEndSettings } from "./front-end-tables.js";
+import type { Slot } from "./slots.js";
 
 /** What a model says of itself, for the host alone. */
 export interface Description {

@@ -1,4 +1,4 @@
-import { SECTION_ATTENTION, SETTING_SPOTTING, SETTING_WAKE_TIMEOUT } from "../../shared/listening/attention.js";
+import { SECTION_ATTENTION, SETTING_SPOTTING, SETTING_WAKE_TIMEOUT } from "../../shared/listening/wake-state.js";
 import { ModelReader, readSetting } from "../../shared/model/reader.js";
 import { type Sections, settingsSection, unpackSections } from "./container.js";
 import { assembleModel, type Model } from "./model.js";

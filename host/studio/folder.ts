@@ -7,13 +7,13 @@ import * as v from "valibot";
 import { LifterError } from "../../device/errors.js";
 import { type Audio, readAudio } from "../audio/read.js";
 import { encodeWav } from "../audio/write-wav.js";
-import { LIMITS, withCommas } from "../commands/limits.js";
 import { writeFileAtomic } from "../files/atomic.js";
 import { findAudio, visibleEntries } from "../files/audio-names.js";
 import { onFile } from "../files/file-errors.js";
 import { addTakeFile, checkWord } from "../files/take-files.js";
 import { decodeText } from "../files/text.js";
 import { splitWords } from "../files/words.js";
+import { LIMITS, withCommas } from "../typed/commands/limits.js";
 import { type CommandFile, type Settings, STUDIO_RATE, TAKES_FOLDER, type WordTakes } from "./api.js";
 import { Refusal } from "./guards.js";
 

@@ -2,7 +2,7 @@
 import { timingSafeEqual } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { LifterError } from "../../device/errors.js";
-import { withCommas } from "../commands/limits.js";
+import { withCommas } from "../typed/commands/limits.js";
 
 export const LOOPBACK: string = "127.0.0.1";
 

@@ -3,13 +3,13 @@ import * as v from "valibot";
 import { LifterError } from "../../device/errors.js";
 import { packagePath } from "../../device/package-root.js";
 import { resampleAudio } from "../audio/read.js";
+import { readTakes } from "../audio/read-takes.js";
 import { inspectTakes, isSilent, type Take } from "../audio/takes.js";
 import { compileAsync, trainAsync } from "../jobs/async-forms.js";
 import { featureModel, frontEndFor } from "../model/feature-model.js";
 import { findMethod } from "../model/methods.js";
 import { loadModel, type Model } from "../model/model.js";
-import { featureModelFrom } from "../training/feature-statistics.js";
-import { readTakes } from "../training/read-takes.js";
+import { featureModelFrom } from "../whole-word/feature-statistics.js";
 import { type ModelOrder, TAKES_FOLDER } from "./api.js";
 import { SETTINGS, type StudioFolder } from "./folder.js";
 

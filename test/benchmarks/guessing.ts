@@ -1,8 +1,8 @@
 // How well pronunciations are guessed, on words that are held out of CMUdict: npx tsx test/benchmarks/guessing.ts
 import { fileURLToPath } from "node:url";
 import { crc32 } from "node:zlib";
-import { lookUp, plainEntries, withoutStress } from "../../host/commands/dictionary.js";
-import { Guesser } from "../../host/commands/guess.js";
+import { lookUp, plainEntries, withoutStress } from "../../host/typed/english/dictionary.js";
+import { Guesser } from "../../host/typed/english/guess.js";
 
 function editDistance(a, b) {
   let row = Array.from({ length: b.length + 1 }, (_, at) => at);

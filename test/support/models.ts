@@ -1,8 +1,8 @@
+import { readTakes } from "../../host/audio/read-takes.js";
 import { findMethod } from "../../host/model/methods.js";
 import type { Model } from "../../host/model/model.js";
-import { calibrate } from "../../host/training/calibrate.js";
-import { readTakes } from "../../host/training/read-takes.js";
-import { train } from "../../host/training/train.js";
+import { calibrate } from "../../host/whole-word/calibrate.js";
+import { train } from "../../host/whole-word/train.js";
 import { mixSpeech } from "../../sim/mixing.js";
 import { synthesiseNoise } from "../../sim/noises.js";
 import { whistledWords } from "./speech.js";

@@ -2,8 +2,8 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { readAudio } from "../../host/audio/read.js";
-import { compile } from "../../host/compiling/compile.js";
 import { Simulator } from "../../host/simulator.js";
+import { compile } from "../../host/typed/compiling/compile.js";
 import { mixSeeds } from "../../sim/mixing.js";
 import { scratchFolder } from "./cli.js";
 

@@ -18,7 +18,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { benchReport } = await import("../../bench/report.js");
   const { listRecordings } = await import("../../files/dataset.js");
   const { loadModel } = await import("../../model/model.js");
-  const { readTakes } = await import("../../training/read-takes.js");
+  const { readTakes } = await import("../../audio/read-takes.js");
   const { withProgress } = await import("../progress.js");
   const reading = { ...audioOptionsOf(flags), onError: ({ message }: Error) => fail(message) };
   const model = await loadModel(flags.model);

@@ -12,8 +12,8 @@ interface Flags extends AudioFlags {
 async function run(flags: Flags): Promise<void> {
   const { checkOutputs } = await import("../../files/atomic.js");
   const { loadModel, saveModel } = await import("../../model/model.js");
-  const { calibrate, checkCalibrates } = await import("../../training/calibrate.js");
-  const { readPairs } = await import("../../training/read-pairs.js");
+  const { calibrate, checkCalibrates } = await import("../../whole-word/calibrate.js");
+  const { readPairs } = await import("../../whole-word/read-pairs.js");
   const { withProgress } = await import("../progress.js");
   await checkOutputs([flags.output], [flags.clean, flags.noisy]);
   const model = await loadModel(flags.model);

@@ -17,10 +17,10 @@ interface Flags extends AudioFlags {
 const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 async function run(commands: string | undefined, flags: Flags): Promise<void> {
-  const { compile } = await import("../../compiling/compile.js");
+  const { compile } = await import("../../typed/compiling/compile.js");
   const { checkOutputs } = await import("../../files/atomic.js");
   const { saveModel } = await import("../../model/model.js");
-  const { readTakes } = await import("../../training/read-takes.js");
+  const { readTakes } = await import("../../audio/read-takes.js");
   await checkOutputs([flags.output], [commands, flags.takes, flags.pronunciations, flags.network]);
   const reading = { ...audioOptionsOf(flags), onBadFile: ({ message }: Error) => fail(message) };
   const takes = flags.takes === undefined ? undefined : await readTakes(flags.takes, reading);

@@ -31,8 +31,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const { listRecordings } = await import("../../files/dataset.js");
   const { findMethod } = await import("../../model/methods.js");
   const { saveModel } = await import("../../model/model.js");
-  const { readTakes } = await import("../../training/read-takes.js");
-  const { train } = await import("../../training/train.js");
+  const { readTakes } = await import("../../audio/read-takes.js");
+  const { train } = await import("../../whole-word/train.js");
   const { withProgress } = await import("../progress.js");
   if (flags.method !== undefined) findMethod(flags.method);
   await checkOutputs([flags.output], [...data, flags.noise]);

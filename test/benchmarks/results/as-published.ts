@@ -3,10 +3,10 @@ import { settingsSection, unpackSections } from "../../../host/model/container.j
 import { criticalBandSection } from "../../../host/model/feature-model.js";
 import { defaultFrontEnd } from "../../../host/model/front-end-tables.js";
 import { assembleModel } from "../../../host/model/model.js";
-import { MAPPED_RASTA_PENALTY } from "../../../host/training/grammar.js";
+import { MAPPED_RASTA_PENALTY } from "../../../host/whole-word/grammar.js";
 import { logLikelihood, nats } from "../../../shared/arithmetic/units.js";
-import { J_OF_ALL_BANDS, SECTION_CRITICAL_BANDS } from "../../../shared/cleaning/critical-bands.js";
-import { SETTING_LOG_NOISE_FACTOR } from "../../../shared/cleaning/jrasta.js";
+import { J_OF_ALL_BANDS, SECTION_CRITICAL_BANDS } from "../../../shared/compensation/critical-bands.js";
+import { SETTING_LOG_NOISE_FACTOR } from "../../../shared/compensation/jrasta.js";
 import { SECTION_GRAMMAR, SECTION_RASTA } from "../../../shared/model/sections.js";
 import { activePower, mixSeeds, mixSpeech } from "../../../sim/mixing.js";
 import { concatenate } from "../../support/core.js";

@@ -2,12 +2,12 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { readAudio } from "../../../host/audio/read.js";
+import { readTakes } from "../../../host/audio/read-takes.js";
 import { addCounts, alignWords, countErrors, totalErrors } from "../../../host/evaluation/scoring.js";
 import { readDataset } from "../../../host/files/dataset.js";
 import { loadModel, saveModel } from "../../../host/model/model.js";
 import { Simulator } from "../../../host/simulator.js";
-import { readTakes } from "../../../host/training/read-takes.js";
-import { train } from "../../../host/training/train.js";
+import { train } from "../../../host/whole-word/train.js";
 import { noisySet, streamSet } from "./sets.js";
 
 export const [corpus, speech, work] = process.argv.slice(2);

@@ -1,11 +1,11 @@
 // The default method as people use it: listening, from five takes, in little room, and for strangers.
+import { packagePath } from "../../../device/package-root.js";
 import { resampleAudio } from "../../../host/audio/read.js";
 import { alignWords, countErrors } from "../../../host/evaluation/scoring.js";
 import { loadModel } from "../../../host/model/model.js";
-import { packagePath } from "../../../device/package-root.js";
 import { Simulator } from "../../../host/simulator.js";
-import { findDelay } from "../../../host/training/delay.js";
-import { train } from "../../../host/training/train.js";
+import { findDelay } from "../../../host/whole-word/delay.js";
+import { train } from "../../../host/whole-word/train.js";
 import { activePower, mixSpeech } from "../../../sim/mixing.js";
 import { concatenate } from "../../support/core.js";
 import { mean, sum } from "../../support/equations.js";

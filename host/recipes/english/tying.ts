@@ -1,0 +1,111 @@
+// Ties the halves of phones into states by decision trees, so that a neighbour that training never had gets the state
+// of those that are like it. Each split is the one that most raises the likelihood under one Gaussian a state.
+import { halfIndex, HALVES, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
+import { addMoments, alignmentFeatures, DIMENSIONS, MOMENTS, varianceOf } from "./cepstra.js";
+import { forEachHalf, NO_STATE } from "./labels.js";
+
+const CLASSES: string[] = [
+  "AA AE AH AX AO AW AY EH ER EY IH IY OW OY UH UW",
+  "AA AE AH AX AO AW AY EH ER EY IH IY OW OY UH UW L R W Y",
+  "AA AE AH AX AO AW AY EH ER EY IH IY OW OY UH UW L R W Y M N NG",
+  "IY IH EY Y",
+  "IY EY AY OY Y",
+  "IY IH EY EH AE Y",
+  "AA AO AH AW AY",
+  "AA AE AH AO AW AY EH",
+  "AO OW OY UH UW W L",
+  "OW AW UW W L",
+  "AX IH UH",
+  "ER R",
+  "L W",
+  "L R W Y",
+  "M N NG",
+  "B D G P T K",
+  "B D G",
+  "P T K CH",
+  "B P M F V W",
+  "B P F V",
+  "D T N S Z TH DH",
+  "D T N S Z SH ZH CH JH Y",
+  "G K NG",
+  "S Z",
+  "SH ZH CH JH",
+  "S Z SH ZH CH JH",
+  "F TH V DH",
+  "F TH S SH HH P T K CH",
+  "SIL HH",
+  "SIL P T K B D G",
+];
+const QUESTIONS: Set<number>[] = [...CLASSES, ...PHONES].map(
+  (names) => new Set(names.split(" ").map((name) => PHONES.indexOf(name))),
+);
+/** Commands have far more pauses than books. */
+const PAUSE_WEIGHT: number = 5;
+/** Below 1, it gives rare phones more states than their share of the frames would. */
+const COUNT_POWER: number = 0.75;
+const FEWEST_FRAMES: number = 200;
+
+interface Leaf {
+  /** The `halfIndex` of neighbour 0. */
+  base: number;
+  neighbours: number[];
+  gain: number;
+  question?: Set<number>;
+}
+
+function pooled(moments: Float64Array[], base: number, neighbours: number[]): Float64Array {
+  const total = new Float64Array(MOMENTS);
+  for (const neighbour of neighbours) {
+    const weight = neighbour === SILENCE ? PAUSE_WEIGHT : 1;
+    moments[base + neighbour].forEach((value, i) => (total[i] += weight * value));
+  }
+  return total;
+}
+
+function likelihood(moments: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < DIMENSIONS; i++) sum -= Math.log(varianceOf(moments, i));
+  return (moments[0] * sum) / 2;
+}
+
+function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Leaf {
+  const leaf: Leaf = { base, neighbours, gain: 0 };
+  const whole = pooled(moments, base, neighbours);
+  for (const question of QUESTIONS) {
+    const yes = pooled(
+      moments,
+      base,
+      neighbours.filter((neighbour) => question.has(neighbour)),
+    );
+    const no = whole.map((value, i) => value - yes[i]);
+    if (Math.min(yes[0], no[0]) < FEWEST_FRAMES) continue;
+    const gain = (likelihood(yes) + likelihood(no) - likelihood(whole)) * whole[0] ** (COUNT_POWER - 1);
+    if (gain > leaf.gain) Object.assign(leaf, { gain, question });
+  }
+  return leaf;
+}
+
+/** Makes at most `states` states, silence included. */
+export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8Array }>, states: number): Tying {
+  const moments = Array.from({ length: HALVES }, () => new Float64Array(MOMENTS));
+  for (const { logMel, labels } of examples) {
+    const features = alignmentFeatures(logMel);
+    forEachHalf(labels, (from, to, index) => {
+      for (let frame = from; frame < to && index !== NO_STATE; frame++) addMoments(moments[index], features, frame);
+    });
+  }
+  const all = PHONES.map((_, phone) => phone);
+  const leaves = all.slice(1).flatMap((phone) => [0, 1].map((half) => leafOf(moments, halfIndex(phone, half, 0), all)));
+  while (leaves.length + 1 < states) {
+    const best = leaves.reduce((most, leaf) => (leaf.gain > most.gain ? leaf : most));
+    const { base, neighbours, question } = best;
+    if (!question) break;
+    const sides = [true, false].map((side) => neighbours.filter((neighbour) => question.has(neighbour) === side));
+    leaves.splice(leaves.indexOf(best), 1, ...sides.map((side) => leafOf(moments, base, side)));
+  }
+  const tying = new Int16Array(HALVES);
+  leaves.forEach(({ base, neighbours }, leaf) =>
+    neighbours.forEach((neighbour) => (tying[base + neighbour] = leaf + 1)),
+  );
+  return tying;
+}

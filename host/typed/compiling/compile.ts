@@ -1,0 +1,109 @@
+// From commands as text, and takes of others, to a model that anyone can speak to.
+import { LifterError } from "../../../device/errors.js";
+import { SECTION_ATTENTION } from "../../../shared/listening/wake-state.js";
+import { SECTION_METHOD } from "../../../shared/model/sections.js";
+import { STAGE_PHONES } from "../../../shared/model/stages.js";
+import { readTakes } from "../../audio/read-takes.js";
+import type { Take } from "../../audio/takes.js";
+import type { Sections } from "../../model/container.js";
+import { methodSection } from "../../model/feature-model.js";
+import { assembleModel, type Model } from "../../model/model.js";
+import { type AttentionOptions, attentionSection } from "../../model/wake-state.js";
+import { withCommas } from "../commands/limits.js";
+import type { CommandSet } from "../commands/types.js";
+import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
+import { type CommandOptions, parseCommands, pronouncePhrase, readCommands } from "./command-set.js";
+import { CommandBook } from "./grammar.js";
+import { commandSections } from "./pack-commands.js";
+import { groupTakes, recordWords } from "./recorded-words.js";
+
+export interface CompileOptions extends CommandOptions, AttentionOptions {
+  /** A phrase that must come before the commands, or with no commands, the one thing to listen for. It may name a recorded word. */
+  wake?: string;
+  /** Three to five recordings of each further command, in any language: takes, or their folder or manifest. */
+  takes?: string | Take[];
+  /** The largest that the model may be. The small network is used when the full one does not fit. */
+  maxBytes?: number;
+  /** "full", "small", or the file of a network of your own. Default: the largest that fits. */
+  network?: string;
+}
+
+/** A command file's path, or its text with a name for messages. The text is YAML if it has the key "intents". */
+export type Commands = string | { text: string; name?: string };
+
+interface Contents {
+  name: string;
+  typed?: CommandSet;
+  recorded: Map<string, Take[]>;
+}
+
+function assemble(
+  { model, sections, tying }: EnglishNetwork,
+  book: CommandBook,
+  name: string,
+  more: Sections,
+  wake?: string,
+): Model {
+  const all = new Map([...sections, ...more, ...commandSections(book, tying, name)]);
+  all.set(SECTION_METHOD, methodSection(model.stages | STAGE_PHONES));
+  return assembleModel({ ...model, method: "phones", intents: book.intents.all, slots: book.slots, wake }, all);
+}
+
+function build(network: EnglishNetwork, { name, typed, recorded }: Contents, options: CompileOptions): Model {
+  const book = new CommandBook(typed);
+  const wake = options.wake?.trim().normalize("NFC");
+  let more: Sections = new Map();
+  if (recorded.size > 0) {
+    // The core runs the network only for a model that has a command.
+    const listener = new CommandBook();
+    listener.addRecorded({ name: "any", states: [1], phones: 1 }, false);
+    const { words, sections } = recordWords(
+      network,
+      assemble(network, listener, name, more),
+      recorded,
+      options.onWarning,
+    );
+    for (const word of words) book.addRecorded(word, word.name === wake);
+    more = sections;
+  }
+  if (wake !== undefined && !recorded.has(wake)) book.addWakePhrase(pronouncePhrase(wake, options));
+  const sleeps = wake !== undefined && book.intents.all.length > 0;
+  more.set(SECTION_ATTENTION, attentionSection(options, sleeps, network.model.frontEnd));
+  return assemble(network, book, name, more, wake);
+}
+
+async function readContents(commands: Commands | undefined, options: CompileOptions): Promise<Contents> {
+  const { takes = [], wake } = options;
+  const name = typeof commands === "string" ? commands : (commands?.name ?? "commands");
+  if (commands === undefined && wake === undefined && takes.length === 0) {
+    throw new LifterError(name, "there is nothing to listen for", "Give a command file, a wake phrase or takes.");
+  }
+  const typed =
+    typeof commands === "string"
+      ? await readCommands(commands, options)
+      : commands && parseCommands(commands.text, name, options);
+  return { name, typed, recorded: groupTakes(typeof takes === "string" ? await readTakes(takes, options) : takes) };
+}
+
+export async function compile(commands: Commands | undefined, options: CompileOptions = {}): Promise<Model> {
+  const { maxBytes = Infinity, onWarning } = options;
+  const contents = await readContents(commands, options);
+  let smallest = Infinity;
+  for (const name of options.network === undefined ? Object.keys(NETWORK_FILES) : [options.network]) {
+    const warnings: string[] = [];
+    const model = build(await loadNetwork(name), contents, {
+      ...options,
+      onWarning: (message) => warnings.push(message),
+    });
+    smallest = Math.min(smallest, model.bytes.length);
+    if (model.bytes.length > maxBytes) continue;
+    for (const message of warnings) onWarning?.(message);
+    return model;
+  }
+  const cure = "Allow more, give fewer commands, or record a few words for `lifter train`, whose models are smaller.";
+  throw new LifterError(
+    contents.name,
+    `its model needs ${withCommas(smallest)} bytes, and ${withCommas(maxBytes)} are allowed`,
+    cure,
+  );
+}

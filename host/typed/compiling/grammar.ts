@@ -1,0 +1,98 @@
+// All that one model can be told: typed commands, recorded ones and a wake phrase, under one set of labels.
+import { WAKE_INTENT } from "../../../shared/typed/grammar/graph.js";
+import type { Slot } from "../../model/slots.js";
+import { type Acceptor, addState, emptyAcceptor } from "../commands/acceptor.js";
+import type { CommandSet, Mark, Word } from "../commands/types.js";
+import { toPhones } from "../english/phones.js";
+import type { Sayable, WordGraph } from "./phone-graph.js";
+import type { RecordedWord } from "./recorded-words.js";
+
+export interface BookLabel extends Sayable {
+  /** The index of its word or, if it is not spoken, of its intent. */
+  name: number;
+  /** 0 if it is not spoken. */
+  phones: number;
+  marks: Mark[];
+}
+
+function lineOf(words: number[], endings: number[]): Acceptor {
+  const graph = emptyAcceptor();
+  words.forEach((label, at) => graph.arcs[at].push({ label, to: addState(graph) }));
+  const to = addState(graph, true);
+  graph.arcs[words.length] = endings.map((label) => ({ label, to }));
+  return graph;
+}
+
+/** Numbers each name once. */
+class Names {
+  private readonly indexes: Map<string, number> = new Map();
+
+  get all(): string[] {
+    return [...this.indexes.keys()];
+  }
+
+  indexOf(name: string): number {
+    if (!this.indexes.has(name)) this.indexes.set(name, this.indexes.size);
+    return this.indexes.get(name)!;
+  }
+}
+
+export class CommandBook {
+  readonly words: Names = new Names();
+  readonly intents: Names = new Names();
+  readonly slots: Slot[] = [];
+  readonly labels: BookLabel[] = [];
+  readonly parts: WordGraph[] = [];
+
+  constructor(typed?: CommandSet) {
+    if (!typed) return;
+    for (const intent of typed.intents) this.intents.indexOf(intent);
+    this.slots = typed.slots;
+    for (const { word, intent, marks } of typed.labels) {
+      if (word < 0) this.addEnding(this.intents.indexOf(typed.intents[intent]), marks);
+      else this.addWord(typed.words[word], marks);
+    }
+    this.parts.push({ graph: typed.graph, wakes: false });
+  }
+
+  private addWord({ text, pronunciations }: Word, marks: Mark[] = []): number {
+    const phones = Math.min(...pronunciations.map(({ length }) => length));
+    const label = { name: this.words.indexOf(text), phones, marks };
+    return this.labels.push({ ...label, pronunciations: pronunciations.map(toPhones) }) - 1;
+  }
+
+  private addEnding(name: number, marks: Mark[] = []): number {
+    return this.labels.push({ name, phones: 0, marks, pronunciations: [] }) - 1;
+  }
+
+  /** It ends in two ways: at once if it is clear, or with less evidence if a pause follows. */
+  private addWake(words: number[]): void {
+    const endings = [this.addEnding(WAKE_INTENT), this.addEnding(WAKE_INTENT)];
+    this.labels[endings[1]].open = true;
+    this.parts.push({ graph: lineOf(words, endings), wakes: true });
+  }
+
+  addWakePhrase(words: Word[]): void {
+    this.addWake(words.map((word) => this.addWord(word)));
+  }
+
+  /** Its name is both its word and its intent. */
+  addRecorded({ name, states, phones }: RecordedWord, wakes: boolean): void {
+    const word =
+      this.labels.push({ name: this.words.indexOf(name), phones, marks: [], pronunciations: [], recording: states }) -
+      1;
+    if (wakes) this.addWake([word]);
+    else this.parts.push({ graph: lineOf([word], [this.addEnding(this.intents.indexOf(name))]), wakes });
+  }
+
+  /** The most words in one command. Every arc of a graph leads to a later state. */
+  get longest(): number {
+    return this.parts.reduce((most, { graph }) => {
+      const words = graph.arcs.map(() => 0);
+      graph.arcs.forEach((arcs, state) =>
+        arcs.forEach(({ to }) => (words[to] = Math.max(words[to], words[state] + 1))),
+      );
+      return Math.max(most, words[words.length - 1] - 1);
+    }, 1);
+  }
+}

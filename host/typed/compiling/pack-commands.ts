@@ -1,0 +1,106 @@
+// The sections that make a book of commands a model.
+import { LifterError } from "../../../device/errors.js";
+import { logLikelihood } from "../../../shared/arithmetic/units.js";
+import { SECTION_WORD_NAMES } from "../../../shared/model/sections.js";
+import * as graph from "../../../shared/typed/grammar/graph.js";
+import * as search from "../../../shared/typed/grammar/settings.js";
+import { type Sections, settingsSection } from "../../model/container.js";
+import { TooLargeError } from "../commands/acceptor.js";
+import { withCommas } from "../commands/limits.js";
+import type { Tying } from "../english/phones.js";
+import { evidenceWeights } from "./evidence.js";
+import type { CommandBook } from "./grammar.js";
+import { type GraphSteps, toGraphSteps } from "./graph-steps.js";
+import { toPhoneGraph } from "./phone-graph.js";
+
+const MOST_STATES: number = 1_000_000;
+
+/** Costs are in nats and pauses in frames. shared/typed/grammar/settings.ts says what each is for. */
+export const SEARCH: Record<string, number> = {
+  beam: 30,
+  tokens: 256,
+  skip: 0.5,
+  /** People say a word or two more slowly than a sentence. */
+  slowSkip: 2,
+  phone: 6,
+  word: 1,
+  repeat: 12,
+  filler: 4,
+  mismatch: 12,
+  nothing: 15,
+  shortPause: 30,
+  longPause: 72,
+};
+/** A graph of this many steps has so many beginnings that it gets twice the tokens. */
+const LARGE_GRAPH: number = 20_000;
+
+const MOST_SLOW_WORDS: number = 2;
+
+function searchSection(steps: number, longest: number): Int32Array {
+  return settingsSection({
+    [search.SETTING_SEARCH_BEAM]: logLikelihood(SEARCH.beam),
+    [search.SETTING_SEARCH_TOKENS]: Math.max(16, Math.min(2 * steps, SEARCH.tokens * (steps < LARGE_GRAPH ? 1 : 2))),
+    [search.SETTING_SKIP_COST]: logLikelihood(longest > MOST_SLOW_WORDS ? SEARCH.skip : SEARCH.slowSkip),
+    [search.SETTING_PHONE_COST]: logLikelihood(SEARCH.phone),
+    [search.SETTING_WORD_COST]: logLikelihood(SEARCH.word),
+    [search.SETTING_REPEAT_COST]: logLikelihood(SEARCH.repeat),
+    [search.SETTING_FILLER_COST]: logLikelihood(SEARCH.filler),
+    [search.SETTING_MISMATCH_COST]: logLikelihood(SEARCH.mismatch),
+    [search.SETTING_NOTHING_COST]: logLikelihood(SEARCH.nothing),
+    [search.SETTING_SHORT_PAUSE]: SEARCH.shortPause,
+    [search.SETTING_LONG_PAUSE]: SEARCH.longPause,
+  });
+}
+
+function refuseBeyond(name: string, count: number, most: number, what: string): void {
+  if (count <= most) return;
+  throw new LifterError(
+    name,
+    `it has more than the limit of ${withCommas(most)} ${what}`,
+    "Split it, or shorten its lists.",
+  );
+}
+
+function stepsOf(book: CommandBook, tying: Tying, name: string): GraphSteps {
+  try {
+    return toGraphSteps(toPhoneGraph(book.parts, book.labels, tying, MOST_STATES));
+  } catch (error) {
+    if (error instanceof TooLargeError) refuseBeyond(name, Infinity, MOST_STATES, "states of phones");
+    throw error;
+  }
+}
+
+/** @param name what an error calls the commands */
+export function commandSections(book: CommandBook, tying: Tying, name: string): Sections {
+  const { labels, longest } = book;
+  const marks = labels.flatMap((label) => label.marks);
+  refuseBeyond(name, Math.max(labels.length, marks.length), graph.MAX_LABELS, "words and slot values");
+  refuseBeyond(name, longest, graph.MAX_COMMAND_WORDS, "words in one command");
+  refuseBeyond(name, book.slots.length, graph.MAX_SLOTS, "slots");
+  const { steps, awakeNode, asleepNode } = stepsOf(book, tying, name);
+  refuseBeyond(name, steps.length, graph.MAX_GRAPH_STEPS, "steps in its graph");
+  let marksBefore = 0;
+  const fields = labels.flatMap((label) => [
+    label.name,
+    Math.min(label.phones, graph.MAX_WORD_PHONES),
+    (marksBefore += label.marks.length) - label.marks.length,
+  ]);
+  const words = book.words.all;
+  const settings = settingsSection({
+    [graph.SETTING_COMMAND_WORDS]: words.length,
+    [graph.SETTING_COMMAND_INTENTS]: book.intents.all.length,
+    [graph.SETTING_COMMAND_SLOTS]: book.slots.length,
+    [graph.SETTING_LONGEST_COMMAND]: longest,
+    [graph.SETTING_AWAKE_NODE]: awakeNode,
+    [graph.SETTING_ASLEEP_NODE]: asleepNode,
+  });
+  return new Map<number, ArrayBufferView>([
+    [SECTION_WORD_NAMES, new TextEncoder().encode(words.map((word) => `${word}\0`).join(""))],
+    [graph.SECTION_COMMANDS, settings],
+    [graph.SECTION_COMMAND_GRAPH, steps],
+    [graph.SECTION_COMMAND_LABELS, Int16Array.from([...fields, 0, 0, marks.length])],
+    [graph.SECTION_COMMAND_MARKS, Int32Array.from(marks.flatMap(({ slot, amount }) => [slot, amount]))],
+    [graph.SECTION_COMMAND_SEARCH, searchSection(steps.length, longest)],
+    [graph.SECTION_COMMAND_EVIDENCE, evidenceWeights(book)],
+  ]);
+}

@@ -1,0 +1,31 @@
+// The sounds of English as the phone network knows them. Each phone is two halves: the first depends on the phone
+// before it and the second on the one after, and halves that sound alike share a state.
+import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
+import { defaultFrontEnd, type FrontEndSettings } from "../../model/front-end-tables.js";
+
+/** Silence, and then ARPAbet without stress. AX is the unstressed AH, which sounds little like the stressed one. */
+export const PHONES: readonly string[] =
+  "SIL AA AE AH AX AO AW AY EH ER EY IH IY OW OY UH UW B CH D DH F G HH JH K L M N NG P R S SH T TH V W Y Z ZH".split(
+    " ",
+  );
+export const SILENCE: number = 0;
+
+export const ENGLISH_FRONT_END: FrontEndSettings = {
+  ...defaultFrontEnd(16000),
+  filters: PHONE_BANDS,
+  highHz: 7600,
+  logFloor: 2,
+};
+
+/** The phones of a pronunciation in ARPAbet, with or without stress digits. */
+export function toPhones(arpabet: readonly string[]): number[] {
+  return arpabet.map((symbol) => PHONES.indexOf(symbol === "AH0" ? "AX" : symbol.replace(/\d$/, "")));
+}
+
+/** The state of each half of each phone beside each neighbour, at `halfIndex`. State 0 is silence. */
+export type Tying = Int16Array;
+export const HALVES: number = 2 * PHONES.length ** 2;
+
+export function halfIndex(phone: number, half: number, neighbour: number): number {
+  return (2 * phone + half) * PHONES.length + neighbour;
+}

@@ -1,0 +1,276 @@
+// One step of a Viterbi beam search over the graph. Each path stays in its state, moves to the next, or at a cost
+// passes through that too, as a phone may be shorter than two steps. Scores are relative to the free loop's best path.
+import type { Int, Score } from "../../arithmetic/formats.js";
+import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
+import { NO_INT32 } from "../../arithmetic/primitives.js";
+import { logLikelihood } from "../../arithmetic/units.js";
+import { copy32 } from "../../arithmetic/vectors.js";
+import { newLink, NO_LINK } from "../../listening/links.js";
+import type { ModelReader } from "../../model/reader.js";
+import { type Arena, takeInt32 } from "../../runtime/arena.js";
+import { NO_SPEECH_STATE } from "../network/layout.js";
+import { type PhoneScorer, scorePhoneState } from "../network/phone-scorer.js";
+import {
+  bindGraph,
+  Graph,
+  GRAPH_END,
+  GRAPH_FORK,
+  GRAPH_INTENT,
+  GRAPH_JUMP,
+  GRAPH_STATE,
+  GRAPH_UPPER,
+  GRAPH_WORD,
+  isOpenNode,
+  isFinalNode,
+  kindOfStep,
+  OPERAND_BITS,
+  OPERAND_MASK,
+} from "./graph.js";
+import { advanceFreeLoop, bindFreeLoop, FreeLoop } from "./phone-loop.js";
+import { bindSearchSettings, SearchSettings } from "./settings.js";
+import {
+  bindTokens,
+  DEAD,
+  NO_LABEL,
+  NO_TOKEN,
+  NODE_BITS,
+  nodeOfKey,
+  reclaimHistories,
+  tokenAt,
+  Tokens,
+  turnTokens,
+} from "./tokens.js";
+
+/** A path on its way through the graph within one step. Forks leave copies on a stack. */
+const WALK_KEY: Int = 0;
+const WALK_SCORE: Int = 1;
+const WALK_HISTORY: Int = 2;
+const WALK_LABEL: Int = 3;
+const WALK_START: Int = 4;
+const WALK_SKIPPED: Int = 5;
+const WALK_FIELDS: Int = 6;
+const MAX_FORKS: Int = 16;
+/** Steps of the graph that may be followed for each token, which only a forged graph uses up. */
+const STEPS_A_TOKEN: Int = 1000;
+const GREATEST_PATH_SCORE: Score = 1 << 24;
+/** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
+const CUT_OFF_COST: Score = logLikelihood(5);
+const IDLE_BEAM: Score = logLikelihood(7);
+/** While listening, no path recovers from this. */
+export const HOPELESS: Score = logLikelihood(-50);
+/** Words of other commands that may lie behind the one being heard. */
+export const WORDS_BEHIND: Int = 48;
+
+export class GraphSearch {
+  settings: SearchSettings = new SearchSettings();
+  graph: Graph = new Graph();
+  loop: FreeLoop = new FreeLoop();
+  tokens: Tokens = new Tokens();
+  walks: Int32Array = NO_INT32;
+  stepsLeft: Int = 0;
+  /** 0 for any number. */
+  wordCount: Int = 0;
+  listening: boolean = false;
+  spotting: boolean = false;
+  /** Whether the input is over, so that all that follows is silence. */
+  ended: boolean = false;
+  /** The first frame of the step to come. */
+  frame: Int = 0;
+  /** It narrows while tokens are scarce. */
+  beam: Score = 0;
+  threshold: Score = 0;
+  best: Int = 0;
+  /** What this step gives a pause, against the free loop. */
+  pauseScore: Score = 0;
+}
+
+export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: Arena, scorer: PhoneScorer): void {
+  bindSearchSettings(search.settings, model);
+  bindGraph(search.graph, model, scorer.states, arena.measuring);
+  bindFreeLoop(search.loop, model, arena, scorer.network.states);
+  const tokens = search.settings.tokens;
+  bindTokens(search.tokens, arena, tokens, tokens + (tokens >> 1) + 2 * (WORDS_BEHIND + search.graph.longest));
+  search.walks = takeInt32(arena, (MAX_FORKS + 1) * WALK_FIELDS);
+}
+
+/** Puts a path with no words in the silence at `node`, unless a better one is there. */
+export function enterSilence(search: GraphSearch, node: Int, score: Score): void {
+  const tokens = search.tokens;
+  const token = tokenAt(tokens, node);
+  if (token === NO_TOKEN || tokens.scores[token] >= score) return;
+  tokens.scores[token] = score;
+  tokens.histories[token] = NO_LINK;
+  tokens.labels[token] = NO_LABEL;
+  tokens.starts[token] = search.frame;
+  if (score > tokens.scores[search.best]) search.best = token;
+}
+
+/** Forgets every path, and starts again in the silence at `node`. */
+export function restartGraphSearch(search: GraphSearch, node: Int): void {
+  turnTokens(search.tokens);
+  search.best = search.tokens.first;
+  enterSilence(search, node, 0);
+  reclaimHistories(search.tokens);
+  search.beam = search.settings.beam;
+}
+
+/** Whether anything at all may follow a node, as it may a wake phrase or a spotted command. */
+export function isOpenEnd(search: GraphSearch, node: Int): boolean {
+  return search.listening && (search.spotting ? isFinalNode(search.graph, node) : isOpenNode(search.graph, node));
+}
+
+function scoreNode(search: GraphSearch, scorer: PhoneScorer, node: Int): Score {
+  const state = search.graph.steps[node];
+  if (state === NO_SPEECH_STATE) return isOpenEnd(search, node) ? 0 : search.pauseScore;
+  if (search.ended) return 0 - CUT_OFF_COST;
+  return maximum(
+    scorePhoneState(scorer, state, search.loop.bestState) - search.loop.gain,
+    0 - search.settings.mismatchCost,
+  );
+}
+
+/** The paths before any word and after a whole command are answers, so no beam takes them. */
+function isKept(graph: Graph, node: Int): boolean {
+  if (graph.steps[node] !== NO_SPEECH_STATE) return false;
+  return node === graph.awakeNode || node === graph.asleepNode || isFinalNode(graph, node);
+}
+
+/** While nobody speaks, a path that is far behind silence will lose to one that starts later. */
+function beamOf(search: GraphSearch, scorer: PhoneScorer): Score {
+  return scorer.idle ? minimum(search.beam, IDLE_BEAM) : search.beam;
+}
+
+function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
+  const walks = search.walks;
+  const tokens = search.tokens;
+  const node = nodeOfKey(walks[walk + WALK_KEY]);
+  const score = clamp(
+    walks[walk + WALK_SCORE] + scoreNode(search, scorer, node),
+    0 - GREATEST_PATH_SCORE,
+    GREATEST_PATH_SCORE,
+  );
+  if (score < search.threshold && !isKept(search.graph, node)) return;
+  const token = tokenAt(tokens, walks[walk + WALK_KEY]);
+  if (token === NO_TOKEN || score <= tokens.scores[token]) return;
+  tokens.scores[token] = score;
+  tokens.histories[token] = walks[walk + WALK_HISTORY];
+  tokens.labels[token] = walks[walk + WALK_LABEL];
+  tokens.starts[token] = walks[walk + WALK_START];
+  if (score >= tokens.scores[search.best]) search.best = token;
+  search.threshold = maximum(search.threshold, score - beamOf(search, scorer));
+}
+
+/** Takes a walk out of its state. False if there is no link for the word that it ends. */
+function leaveState(search: GraphSearch, walk: Int): boolean {
+  const walks = search.walks;
+  const label = walks[walk + WALK_LABEL];
+  if (label !== NO_LABEL) {
+    const link = newLink(
+      search.tokens.links,
+      label,
+      walks[walk + WALK_HISTORY],
+      search.frame,
+      walks[walk + WALK_START],
+    );
+    if (link === NO_LINK) return false;
+    search.tokens.linkScores[link] = walks[walk + WALK_SCORE];
+    walks[walk + WALK_HISTORY] = link;
+    walks[walk + WALK_LABEL] = NO_LABEL;
+  }
+  if (label !== NO_LABEL || search.graph.steps[nodeOfKey(walks[walk + WALK_KEY])] === NO_SPEECH_STATE)
+    walks[walk + WALK_START] = search.frame;
+  walks[walk + WALK_KEY]++;
+  return true;
+}
+
+function passState(search: GraphSearch, scorer: PhoneScorer, walk: Int): boolean {
+  const walks = search.walks;
+  arrive(search, scorer, walk);
+  if (walks[walk + WALK_SKIPPED] !== 0) return false;
+  walks[walk + WALK_SKIPPED] = 1;
+  walks[walk + WALK_SCORE] -= search.settings.skipCost;
+  // A step gains little on the free loop, so a path below the threshold will stay there.
+  return walks[walk + WALK_SCORE] >= search.threshold && leaveState(search, walk);
+}
+
+/** Takes the walk past a step that is no state and no fork. False if it can go no further. */
+function passStep(search: GraphSearch, walk: Int, kind: Int, operand: Int): boolean {
+  const walks = search.walks;
+  const key = walks[walk + WALK_KEY];
+  walks[walk + WALK_KEY] = key + 1 + (kind === GRAPH_JUMP ? operand : 0);
+  if (kind === GRAPH_WORD || kind === GRAPH_INTENT) walks[walk + WALK_LABEL] = operand;
+  if (kind === GRAPH_WORD) {
+    walks[walk + WALK_SCORE] -= search.settings.wordCost;
+    if (search.wordCount > 0) walks[walk + WALK_KEY] += 1 << NODE_BITS;
+    return search.wordCount === 0 || key >> NODE_BITS < search.wordCount;
+  }
+  if (kind !== GRAPH_END) return true;
+  if (operand === 0) walks[walk + WALK_SCORE] -= search.settings.repeatCost;
+  walks[walk + WALK_KEY] = key - nodeOfKey(key) + search.graph.awakeNode + 1;
+  return !search.spotting && walks[walk + WALK_SCORE] >= search.threshold;
+}
+
+function extendToken(search: GraphSearch, scorer: PhoneScorer, token: Int): void {
+  const tokens = search.tokens;
+  const walks = search.walks;
+  const steps = search.graph.steps;
+  walks[WALK_KEY] = tokens.keys[token];
+  walks[WALK_SCORE] = tokens.scores[token];
+  walks[WALK_HISTORY] = tokens.histories[token];
+  walks[WALK_LABEL] = tokens.labels[token];
+  walks[WALK_START] = tokens.starts[token];
+  walks[WALK_SKIPPED] = 0;
+  arrive(search, scorer, 0);
+  let walk = leaveState(search, 0) ? 0 : -1;
+  let upper = 0;
+  for (; walk >= 0 && search.stepsLeft > 0; search.stepsLeft--) {
+    const step = steps[nodeOfKey(walks[walk + WALK_KEY])];
+    const kind = kindOfStep(step);
+    const operand = upper | (step & OPERAND_MASK);
+    upper = kind === GRAPH_UPPER ? (step & OPERAND_MASK) << OPERAND_BITS : 0;
+    if (kind === GRAPH_FORK && walk < MAX_FORKS * WALK_FIELDS) {
+      walks[walk + WALK_KEY]++;
+      copy32(walks, walk + WALK_FIELDS, walks, walk, WALK_FIELDS);
+      walk += WALK_FIELDS;
+      walks[walk + WALK_KEY] += operand;
+    } else if (!(kind === GRAPH_STATE ? passState(search, scorer, walk) : passStep(search, walk, kind, operand))) {
+      walk -= WALK_FIELDS;
+    }
+  }
+}
+
+function adjustBeam(search: GraphSearch): void {
+  const tokens = search.tokens;
+  const crowded = 4 * (tokens.end - tokens.first) > 3 * tokens.capacity;
+  const change = maximum(1, search.beam >> 3);
+  search.beam = crowded
+    ? maximum(1, search.beam - change)
+    : minimum(search.beam + (change >> 1) + 1, search.settings.beam);
+}
+
+/** Advances every path over the scorer's step, or over a step of silence once the input has ended. */
+export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): void {
+  const tokens = search.tokens;
+  const settings = search.settings;
+  if (!search.ended) advanceFreeLoop(search.loop, settings, scorer.scores, search.frame);
+  const worstPause = 0 - (search.listening ? settings.mismatchCost : settings.fillerCost);
+  search.pauseScore = search.ended ? 0 : maximum(scorer.scores[NO_SPEECH_STATE] - search.loop.gain, worstPause);
+  if (tokens.links.free < tokens.capacity >> 1) reclaimHistories(tokens);
+  const first = tokens.first;
+  const end = tokens.end;
+  const best = search.best;
+  const floor = search.listening ? HOPELESS : DEAD + 1;
+  const threshold = maximum(tokens.scores[best] - beamOf(search, scorer), floor);
+  turnTokens(tokens);
+  search.best = tokens.first;
+  search.threshold = floor;
+  search.stepsLeft = STEPS_A_TOKEN * tokens.capacity;
+  // The best goes first, to raise the threshold.
+  if (tokens.scores[best] !== DEAD) extendToken(search, scorer, best);
+  for (let token = first; token < end; token++) {
+    const score = tokens.scores[token];
+    if (token === best || score === DEAD) continue;
+    if (score >= threshold || isKept(search.graph, nodeOfKey(tokens.keys[token]))) extendToken(search, scorer, token);
+  }
+  adjustBeam(search);
+}

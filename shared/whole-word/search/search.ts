@@ -1,0 +1,165 @@
+// The search and how far it has got, which is all that an adapter needs of the decoder.
+import type { Int, Q15, Score } from "../../arithmetic/formats.js";
+import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
+import { mulQ15, wrapSub } from "../../arithmetic/primitives.js";
+import { logLikelihood, q15 } from "../../arithmetic/units.js";
+import type { FrontEnd } from "../../frontend/front-end.js";
+import { type ModelReader, readSetting } from "../../model/reader.js";
+import { SECTION_SCHEDULE } from "../../model/sections.js";
+import type { Arena } from "../../runtime/arena.js";
+import { DELTA_REACH } from "../history.js";
+import { bindPathScorer, bindScorer, restartScorer, Scorer, scoresPaths, scoringWork } from "../scoring/scorer.js";
+import { bindPath, finalToken, firstWordAge, hasAllWords, Path, pauseLength, tracePath } from "../trellis/path.js";
+import { allowAllWords } from "../trellis/rivals.js";
+import { bindTrellis, LONGEST_REST, restartTrellis, Trellis } from "../trellis/trellis.js";
+import { bindNetwork } from "../trellis/word-graph.js";
+import { bindViterbi, Viterbi } from "./viterbi.js";
+import { Rest, restartRest, wakeSearch } from "./voice-activity.js";
+
+export const SETTING_HISTORY_BITS: Int = 0;
+export const SETTING_FRAME_BUDGET: Int = 1;
+export const SETTING_ENDPOINT_FRAMES: Int = 2;
+export const SETTING_WORD_DEADLINE: Int = 3;
+
+/** How much is decoded again before the first word, in case its start was missed. */
+const REWIND_MARGIN: Int = 20;
+const LINGERING_COST: Score = logLikelihood(4);
+/** Of the budget, what one frame of the search may take. */
+const USUAL_SHARE: Q15 = q15(5 / 8);
+const SHARE_WHEN_BEHIND: Q15 = q15(3 / 8);
+const NARROWEST_BEAM: Q15 = q15(1 / 8);
+const FEWEST_ALIGNED_FRAMES: Int = 128;
+
+export class Search {
+  /** The pause that ends an utterance while listening. */
+  endpointFrames: Int = 0;
+  /** For commands: how long one may wait behind the sounds that follow it. 0 for sentences, which are kept whole. */
+  wordDeadline: Int = 0;
+  scorer: Scorer = new Scorer();
+  trellis: Trellis = new Trellis();
+  viterbi: Viterbi = new Viterbi();
+  rest: Rest = new Rest();
+  path: Path = new Path();
+  listening: boolean = false;
+  inputEnded: boolean = false;
+  /** Whether words of this utterance have been reported already, so that it cannot be decoded again. */
+  partlyReported: boolean = false;
+}
+
+export function bindSearch(
+  search: Search,
+  model: ModelReader,
+  arena: Arena,
+  frontEnd: FrontEnd,
+  stages: Int,
+  sets: Int,
+): void {
+  const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 7, 11);
+  const alignedFrames = maximum(FEWEST_ALIGNED_FRAMES, historyFrames >> 1);
+  search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
+  search.wordDeadline = readSetting(model, SECTION_SCHEDULE, SETTING_WORD_DEADLINE, 0, 100);
+  bindScorer(search.scorer, model, arena, frontEnd, stages, sets, historyFrames);
+  bindNetwork(search.trellis.network, model, search.scorer.acoustics.mixtures.states);
+  bindTrellis(search.trellis, arena, sets, alignedFrames);
+  bindPathScorer(search.scorer, model, arena, search.trellis);
+  bindViterbi(search.viterbi, arena);
+  bindPath(search.path, arena, alignedFrames);
+}
+
+export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
+  restartScorer(search.scorer, frontEnd, firstFrame);
+  restartTrellis(search.trellis, firstFrame);
+  allowAllWords(search.trellis);
+  search.viterbi.midFrame = false;
+  // A scorer of paths must see every frame.
+  restartRest(search.rest, listening && !scoresPaths(search.scorer), firstFrame);
+  search.listening = listening;
+  search.trellis.beam = search.trellis.network.beam;
+  search.trellis.beamShare = q15(1);
+  search.trellis.lingeringCost = listening ? LINGERING_COST : 0;
+  search.inputEnded = false;
+  search.partlyReported = false;
+}
+
+export function framesWaiting(search: Search): Int {
+  return wrapSub(search.scorer.acoustics.history.next, search.trellis.nextFrame);
+}
+
+export function canDecode(search: Search): boolean {
+  return framesWaiting(search) > (search.inputEnded ? 0 : DELTA_REACH);
+}
+
+/** Whether frames would be lost unless the search moves on now. */
+export function isFallingBehind(search: Search): boolean {
+  return framesWaiting(search) >= search.scorer.acoustics.history.capacity - 2 * DELTA_REACH;
+}
+
+/** Whether half the history is waiting, so that work which can be put off should be. */
+export function isFarBehind(search: Search): boolean {
+  return 2 * framesWaiting(search) > search.scorer.acoustics.history.capacity;
+}
+
+/**
+ * After each frame of an endless input, so that a dear method keeps up. The beam narrows if the frame took too much of
+ * `budget`, and else widens again. The rest of the budget is for catching up.
+ */
+export function paceBeam(search: Search, budget: Int): void {
+  const work = search.viterbi.work + scoringWork(search.scorer);
+  const affordable = mulQ15(budget, isFarBehind(search) ? SHARE_WHEN_BEHIND : USUAL_SHARE);
+  const share = search.trellis.beamShare;
+  search.trellis.beamShare = clamp(
+    work > affordable ? share - (share >> 3) : share + (share >> 4),
+    NARROWEST_BEAM,
+    q15(1),
+  );
+}
+
+export function isExhausted(search: Search): boolean {
+  return search.inputEnded && framesWaiting(search) === 0;
+}
+
+/** Whether each word is an utterance of its own, to be answered soon. */
+export function isAwaitingCommands(search: Search): boolean {
+  return search.listening && search.wordDeadline > 0 && search.trellis.wordCount <= 1;
+}
+
+export function isUtteranceOver(search: Search): boolean {
+  const trellis = search.trellis;
+  if (isAwaitingCommands(search) && firstWordAge(trellis) >= search.wordDeadline) return true;
+  if (isAwaitingCommands(search) && trellis.restFrames >= LONGEST_REST) return true;
+  return (
+    isExhausted(search) || (search.listening && pauseLength(trellis) >= search.endpointFrames && hasAllWords(trellis))
+  );
+}
+
+/** Fills `path` with the best so far, aligned over at most `frames` frames. Returns the work that took. */
+export function traceBest(search: Search, frames: Int): Int {
+  const trellis = search.trellis;
+  const held = search.scorer.acoustics.history.capacity - framesWaiting(search);
+  return tracePath(
+    search.path,
+    trellis,
+    isExhausted(search) ? finalToken(trellis) : trellis.bestToken,
+    minimum(frames, held),
+  );
+}
+
+/**
+ * Starts the utterance again, from shortly before the first word of the path last traced or before `onset`, whichever
+ * is earlier. False, with no change, when that is no longer in the history.
+ */
+export function rewind(search: Search, onset: Int): boolean {
+  const trellis = search.trellis;
+  const path = search.path;
+  const start = path.count > 0 && wrapSub(path.starts[0], onset) < 0 ? path.starts[0] : onset;
+  // Some history is kept clear for the frames that arrive while the search catches up.
+  const reach = (13 * search.scorer.acoustics.history.capacity) >> 4;
+  const next = search.scorer.acoustics.history.next;
+  const wholeInReach = wrapSub(next, trellis.firstFrame) <= reach && wrapSub(next, trellis.firstFrame) >= 0;
+  let frame = wrapSub(start, REWIND_MARGIN);
+  if (wholeInReach && (!search.listening || wrapSub(frame, trellis.firstFrame) < 0)) frame = trellis.firstFrame;
+  if (search.partlyReported || wrapSub(next, frame) > reach) return false;
+  wakeSearch(search.rest, wrapSub(onset, trellis.nextFrame) > 0 ? onset : trellis.nextFrame);
+  restartTrellis(trellis, wrapSub(frame, trellis.nextFrame) > 0 ? trellis.nextFrame : frame);
+  return true;
+}
