@@ -95,8 +95,8 @@ export class Simulator {
     core.measureRecognizer(recognizer, bytes, bytes.length, words);
     core.bindRecognizer(recognizer, bytes, allocate(this.memoryBytes));
     if (sensitivity !== undefined) this.setSensitivity(sensitivity);
-    this.cepstra = this.recognizer.cleaner.cepstra.subarray(0, CEPSTRA);
-    this.logMel = this.recognizer.cleaner.logMel.subarray(0, model.frontEnd.filters);
+    this.cepstra = this.recognizer.compensator.cepstra.subarray(0, CEPSTRA);
+    this.logMel = this.recognizer.compensator.logMel.subarray(0, model.frontEnd.filters);
     this.reader = new UtteranceReader(model);
     this.reset();
   }
@@ -182,8 +182,8 @@ export class Simulator {
 
   private afterStep(heard: Utterance[]): void {
     const { onFrame, onPhones, onTrace } = this.options;
-    if (onPhones && this.recognizer.commands.scored) {
-      const { scores, network } = this.recognizer.commands.scorer;
+    if (onPhones && this.recognizer.typed.scored) {
+      const { scores, network } = this.recognizer.typed.scorer;
       onPhones(scores.subarray(0, network.states), network.embedding.subarray(0, network.embeddingWidth));
     }
     if (onFrame && this.recognizer.hasCepstra) onFrame(this.cepstra, this.logMel);

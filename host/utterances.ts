@@ -24,7 +24,7 @@ export interface Utterance extends Meaning {
   start: number;
   end: number;
   confidence: number;
-  /** Something was heard while listening, but no word was believed. `words` is then empty. */
+  /** Something was heard while listening, but no word was accepted. `words` is then empty. */
   rejected: boolean;
   /** The wake phrase was heard, or its time ran out. `words` is then empty. */
   event?: "wake" | "sleep";

@@ -12,12 +12,12 @@ import { clamp } from "./arithmetic/integers.js";
 import { hasStage, NO_INT32, viewInt32, wrapAdd } from "./arithmetic/primitives.js";
 import { copy32, fill32 } from "./arithmetic/vectors.js";
 import {
-  bindCleaner,
-  cleanDelayedFrame,
-  Cleaner,
-  cleanFrame,
-  restartCleaner,
-  setCleanerNoiseMode,
+  bindCompensator,
+  compensateDelayedFrame,
+  Compensator,
+  compensateFrame,
+  restartCompensator,
+  setCompensatorNoiseMode,
 } from "./compensation/compensator.js";
 import { fillFrame } from "./frontend/framer.js";
 import { analyseFrame, bindFrontEnd, FrontEnd, resetFrontEnd } from "./frontend/front-end.js";
@@ -43,24 +43,24 @@ import { SECTION_METHOD, SETTING_STAGES } from "./model/sections.js";
 import { STAGE_PHONES, STAGES_KNOWN } from "./model/stages.js";
 import { Arena } from "./runtime/arena.js";
 import {
-  bindCommandDecoder,
-  CommandDecoder,
-  isCommandDecoderFinished,
-  measureCommandDecoder,
-  restartCommandDecoder,
-  runCommandDecoder,
+  bindTypedDecoder,
+  TypedDecoder,
+  isTypedDecoderFinished,
+  measureTypedDecoder,
+  restartTypedDecoder,
+  runTypedDecoder,
 } from "./typed/decoder.js";
 import { feedPhoneScorer } from "./typed/network/phone-scorer.js";
 import {
-  bindDecoder,
-  Decoder,
-  endDecoderInput,
-  feedDecoder,
-  isDecoderFinished,
-  measureDecoder,
-  restartDecoder,
-  runDecoder,
-  setDecoderSensitivity,
+  bindWholeWordDecoder,
+  WholeWordDecoder,
+  endWholeWordInput,
+  feedWholeWordDecoder,
+  isWholeWordDecoderFinished,
+  measureWholeWordDecoder,
+  restartWholeWordDecoder,
+  runWholeWordDecoder,
+  setWholeWordSensitivity,
 } from "./whole-word/decoder.js";
 
 export class Recognizer {
@@ -68,11 +68,11 @@ export class Recognizer {
   arena: Arena = new Arena();
   stages: Int = 0;
   frontEnd: FrontEnd = new FrontEnd();
-  cleaner: Cleaner = new Cleaner();
-  decoder: Decoder = new Decoder();
-  /** Whether `decoder` runs. A model with neither whole-word models nor typed commands only makes features. */
+  compensator: Compensator = new Compensator();
+  wholeWord: WholeWordDecoder = new WholeWordDecoder();
+  /** Whether `wholeWord` runs. A model with neither whole-word models nor typed commands only makes features. */
   hasWordModels: boolean = false;
-  commands: CommandDecoder = new CommandDecoder();
+  typed: TypedDecoder = new TypedDecoder();
   results: Results = new Results();
   meter: Meter = new Meter();
   /** What has been learned of the noise and the channel: environmentSize integers. */
@@ -93,11 +93,11 @@ function bindStages(recognizer: Recognizer): void {
   arena.used = 4 * recognizer.environmentSize;
   arena.learned = 0;
   bindFrontEnd(recognizer.frontEnd, model, arena);
-  bindCleaner(recognizer.cleaner, model, arena, recognizer.frontEnd, recognizer.stages);
+  bindCompensator(recognizer.compensator, model, arena, recognizer.frontEnd, recognizer.stages);
   if (hasStage(recognizer.stages, STAGE_PHONES))
-    bindCommandDecoder(recognizer.commands, model, arena, recognizer.frontEnd.bands, recognizer.results);
+    bindTypedDecoder(recognizer.typed, model, arena, recognizer.frontEnd.bands, recognizer.results);
   if (!recognizer.hasWordModels) return;
-  bindDecoder(recognizer.decoder, model, arena, recognizer.frontEnd, recognizer.stages);
+  bindWholeWordDecoder(recognizer.wholeWord, model, arena, recognizer.frontEnd, recognizer.stages);
   bindResults(recognizer.results, arena, RESULT_CAPACITY);
 }
 
@@ -116,8 +116,9 @@ export function measureRecognizer(recognizer: Recognizer, model: Uint8Array, mod
     if ((recognizer.stages & stage) !== 0 && !hasStage(recognizer.stages, stage)) return MODEL_NOT_LINKED;
   }
   recognizer.hasWordModels =
-    !hasStage(recognizer.stages, STAGE_PHONES) && measureDecoder(recognizer.decoder, recognizer.model, wordCount);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) measureCommandDecoder(recognizer.commands, wordCount);
+    !hasStage(recognizer.stages, STAGE_PHONES) &&
+    measureWholeWordDecoder(recognizer.wholeWord, recognizer.model, wordCount);
+  if (hasStage(recognizer.stages, STAGE_PHONES)) measureTypedDecoder(recognizer.typed, wordCount);
   recognizer.sensitivity = DEFAULT_SENSITIVITY;
   recognizer.environmentSize = 0;
   recognizer.arena.measuring = true;
@@ -135,11 +136,11 @@ export function bindRecognizer(recognizer: Recognizer, model: Uint8Array, memory
   bindStages(recognizer);
 }
 
-/** From 0, which believes almost nothing, to 100, which rejects nothing. It applies while listening, and outlasts resets. */
+/** From 0, which accepts almost nothing, to 100, which rejects nothing. For listening. It outlasts resets. */
 export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
   recognizer.sensitivity = clamp(sensitivity, 0, 100);
-  setDecoderSensitivity(recognizer.decoder, recognizer.sensitivity);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.commands.hearing.threshold = 100 - recognizer.sensitivity;
+  setWholeWordSensitivity(recognizer.wholeWord, recognizer.sensitivity);
+  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.typed.acceptance.threshold = 100 - recognizer.sensitivity;
 }
 
 /**
@@ -148,11 +149,11 @@ export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
  */
 export function restartRecognizer(recognizer: Recognizer, listening: boolean): void {
   resetFrontEnd(recognizer.frontEnd);
-  restartCleaner(recognizer.cleaner, recognizer.frontEnd);
+  restartCompensator(recognizer.compensator, recognizer.frontEnd);
   if (recognizer.hasWordModels)
-    restartDecoder(recognizer.decoder, recognizer.frontEnd, listening, recognizer.firstFrame);
+    restartWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, listening, recognizer.firstFrame);
   if (hasStage(recognizer.stages, STAGE_PHONES))
-    restartCommandDecoder(recognizer.commands, listening, recognizer.firstFrame);
+    restartTypedDecoder(recognizer.typed, listening, recognizer.firstFrame);
   clearResults(recognizer.results);
   resetMeter(recognizer.meter);
   setSensitivity(recognizer, recognizer.sensitivity);
@@ -176,22 +177,28 @@ export function resumeRecognizer(recognizer: Recognizer, listening: boolean, sav
 
 /** Sets a NOISE_ mode, which becomes part of the environment. False when the method has no noise tracker. */
 export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
-  return setCleanerNoiseMode(recognizer.cleaner, mode);
+  return setCompensatorNoiseMode(recognizer.compensator, mode);
 }
 
 function isDecoding(recognizer: Recognizer): boolean {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) return !isCommandDecoderFinished(recognizer.commands);
-  return recognizer.hasWordModels && !isDecoderFinished(recognizer.decoder);
+  if (hasStage(recognizer.stages, STAGE_PHONES)) return !isTypedDecoderFinished(recognizer.typed);
+  return recognizer.hasWordModels && !isWholeWordDecoderFinished(recognizer.wholeWord);
 }
 
 function decodeStep(recognizer: Recognizer): void {
   if (hasStage(recognizer.stages, STAGE_PHONES)) {
-    if (recognizer.hasCepstra) feedPhoneScorer(recognizer.commands.scorer, recognizer.cleaner.logMel);
-    runCommandDecoder(recognizer.commands, recognizer.results, recognizer.meter);
+    if (recognizer.hasCepstra) feedPhoneScorer(recognizer.typed.scorer, recognizer.compensator.logMel);
+    runTypedDecoder(recognizer.typed, recognizer.results, recognizer.meter);
   }
   if (!recognizer.hasWordModels) return;
-  if (recognizer.hasCepstra) feedDecoder(recognizer.decoder, recognizer.cleaner);
-  runDecoder(recognizer.decoder, recognizer.frontEnd, recognizer.cleaner, recognizer.results, recognizer.meter);
+  if (recognizer.hasCepstra) feedWholeWordDecoder(recognizer.wholeWord, recognizer.compensator);
+  runWholeWordDecoder(
+    recognizer.wholeWord,
+    recognizer.frontEnd,
+    recognizer.compensator,
+    recognizer.results,
+    recognizer.meter,
+  );
 }
 
 /** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */
@@ -203,7 +210,7 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
   if (recognizer.stepped) {
     meterFrame(recognizer.meter);
     analyseFrame(recognizer.frontEnd);
-    recognizer.hasCepstra = cleanFrame(recognizer.cleaner, recognizer.frontEnd);
+    recognizer.hasCepstra = compensateFrame(recognizer.compensator, recognizer.frontEnd);
     decodeStep(recognizer);
   }
   return end;
@@ -211,9 +218,9 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
 
 /** Runs a step of the work left when the input has ended. False when there was none: restart before pushing again. */
 export function finishStep(recognizer: Recognizer): boolean {
-  recognizer.hasCepstra = cleanDelayedFrame(recognizer.cleaner, recognizer.frontEnd);
-  if (!recognizer.hasCepstra) endDecoderInput(recognizer.decoder);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.commands.inputEnded = !recognizer.hasCepstra;
+  recognizer.hasCepstra = compensateDelayedFrame(recognizer.compensator, recognizer.frontEnd);
+  if (!recognizer.hasCepstra) endWholeWordInput(recognizer.wholeWord);
+  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.typed.inputEnded = !recognizer.hasCepstra;
   recognizer.stepped = recognizer.hasCepstra || isDecoding(recognizer);
   if (recognizer.stepped) decodeStep(recognizer);
   return recognizer.stepped;

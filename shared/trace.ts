@@ -6,7 +6,7 @@ import { CEPSTRA } from "./frontend/layout.js";
 import { RESULT_FIELDS } from "./listening/results.js";
 import { STAGE_PHONES } from "./model/stages.js";
 import type { Recognizer } from "./recognizer.js";
-import type { CommandDecoder } from "./typed/decoder.js";
+import type { TypedDecoder } from "./typed/decoder.js";
 import { INPUT_WIDTH } from "./typed/network/input.js";
 
 export const TRACE_SPECTRUM: Int = 0;
@@ -36,7 +36,7 @@ function hash32(seed: Int, values: Int32Array, count: Int): Int {
   return hash;
 }
 
-function traceCommands(decoder: CommandDecoder, trace: Int32Array): void {
+function traceCommands(decoder: TypedDecoder, trace: Int32Array): void {
   const tokens = decoder.search.tokens;
   let hash = hash16(decoder.search.frame, decoder.scorer.scores, decoder.scorer.network.states);
   for (let token = tokens.first; token < tokens.end; token++)
@@ -47,10 +47,10 @@ function traceCommands(decoder: CommandDecoder, trace: Int32Array): void {
 
 /** Fills TRACE_STAGES integers. Call it after a step and before taking its results. */
 export function traceStep(recognizer: Recognizer, trace: Int32Array): void {
-  const acoustics = recognizer.decoder.search.scorer.acoustics;
-  const trellis = recognizer.decoder.search.trellis;
+  const acoustics = recognizer.wholeWord.search.scorer.acoustics;
+  const trellis = recognizer.wholeWord.search.trellis;
   trace[TRACE_SPECTRUM] = hash16(1, recognizer.frontEnd.logMel, recognizer.frontEnd.bands);
-  trace[TRACE_CEPSTRA] = hash16(1, recognizer.cleaner.cepstra, CEPSTRA);
+  trace[TRACE_CEPSTRA] = hash16(1, recognizer.compensator.cepstra, CEPSTRA);
   trace[TRACE_ADAPTATION] = hash32(1, recognizer.environment, recognizer.environmentSize);
   trace[TRACE_FEATURES] = 0;
   trace[TRACE_SCORES] = 0;
@@ -58,9 +58,9 @@ export function traceStep(recognizer: Recognizer, trace: Int32Array): void {
   if (!recognizer.hasWordModels && !hasStage(recognizer.stages, STAGE_PHONES)) return;
   trace[TRACE_WORDS] = hash32(1, recognizer.results.entries, recognizer.results.count * RESULT_FIELDS);
   if (hasStage(recognizer.stages, STAGE_PHONES)) {
-    traceCommands(recognizer.commands, trace);
+    traceCommands(recognizer.typed, trace);
     return;
   }
   trace[TRACE_FEATURES] = hash16(1, acoustics.observation, acoustics.mixtures.width);
-  trace[TRACE_SCORES] = hash32(trellis.nextFrame, trellis.scores, trellis.lanes * trellis.network.nodes);
+  trace[TRACE_SCORES] = hash32(trellis.nextFrame, trellis.scores, trellis.lanes * trellis.graph.nodes);
 }

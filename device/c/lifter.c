@@ -63,7 +63,7 @@ static void lifter_forget_meaning(lifter_t *lifter) {
 }
 
 static void lifter_begin_input(lifter_t *lifter, lifter_mode_t mode) {
-  const int32_t timeout = lifter_readSetting(&lifter->core.model, LIFTER_CORE_SECTION_ATTENTION,
+  const int32_t timeout = lifter_readSetting(&lifter->core.model, LIFTER_CORE_SECTION_WAKE_STATE,
                                              LIFTER_CORE_SETTING_WAKE_TIMEOUT, 0, INT32_MAX);
   lifter->awake = mode != LIFTER_LISTENING || timeout == 0;
   lifter_forget_meaning(lifter);
@@ -148,7 +148,7 @@ void lifter_counters(lifter_t *lifter, lifter_counters_t *counters) {
 }
 
 const int16_t *lifter_cepstra(const lifter_t *lifter) {
-  return lifter->core.hasCepstra ? LIFTER_POINTER(lifter->core.cleaner.cepstra) : NULL;
+  return lifter->core.hasCepstra ? LIFTER_POINTER(lifter->core.compensator.cepstra) : NULL;
 }
 
 bool lifter_trace(lifter_t *lifter, int32_t trace[LIFTER_TRACE_STAGES]) {

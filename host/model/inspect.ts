@@ -23,8 +23,8 @@ export interface ModelReport extends Description {
 
 type Contents = Pick<ModelReport, "gaussians" | "bigram" | "frameBudget" | "words" | "phones">;
 
-function wholeWordContents({ decoder }: Recognizer, words: string[]): Contents {
-  const { firstNodes, nodeStates, bigram } = decoder.search.trellis.network;
+function wholeWordContents({ wholeWord: decoder }: Recognizer, words: string[]): Contents {
+  const { firstNodes, nodeStates, bigram } = decoder.search.trellis.graph;
   const { firstGaussians, count } = decoder.search.scorer.acoustics.mixtures;
   return {
     gaussians: count,
@@ -41,7 +41,7 @@ function wholeWordContents({ decoder }: Recognizer, words: string[]): Contents {
   };
 }
 
-function typedContents({ commands: { scorer, search } }: Recognizer, words: string[]): Contents {
+function typedContents({ typed: { scorer, search } }: Recognizer, words: string[]): Contents {
   return {
     gaussians: 0,
     bigram: false,

@@ -4,7 +4,7 @@ import { MAX_WAKE_TIMEOUT, SETTING_SPOTTING, SETTING_WAKE_TIMEOUT } from "../../
 import { settingsSection } from "./container.js";
 import type { FrontEndSettings } from "./front-end-tables.js";
 
-export interface AttentionOptions {
+export interface WakeStateOptions {
   /** Report commands inside other talk too. The default is that a command counts only between pauses. */
   spot?: boolean;
   /** The seconds after the wake phrase, or after a command, at which listening goes back to sleep. Default: 5. */
@@ -14,8 +14,8 @@ export interface AttentionOptions {
 const DEFAULT_WAKE_SECONDS: number = 5;
 
 /** @param sleeps whether commands need a wake phrase first */
-export function attentionSection(
-  options: AttentionOptions,
+export function wakeStateSection(
+  options: WakeStateOptions,
   sleeps: boolean,
   { rate, hop }: FrontEndSettings,
 ): Int32Array {

@@ -1,4 +1,4 @@
-// The paths that training sums over, laid out as the decoder's network is: node 0 is the leading silence, and each
+// The paths that training sums over, laid out as the decoder's word graph is: node 0 is the leading silence, and each
 // slot is a word's states followed by a pause that may be skipped.
 import { SILENCE_STATE } from "../../shared/whole-word/scoring/gaussians.js";
 import type { Hmm } from "./hmm.js";

@@ -59,7 +59,7 @@ export function acousticSections({ mixtures, dimensions, width }: Hmm): Sections
   ]);
 }
 
-export function networkSections({ words }: Hmm, grammar: Grammar, hasRests: boolean = false): Sections {
+export function wordGraphSections({ words }: Hmm, grammar: Grammar, hasPhrasePauses: boolean = false): Sections {
   const nodeStates = [SILENCE_STATE];
   const transitions = [0, 0];
   const firstNodes = [1];
@@ -74,10 +74,10 @@ export function networkSections({ words }: Hmm, grammar: Grammar, hasRests: bool
     [SETTING_NODES]: nodeStates.length,
     [SETTING_BIGRAM]: Number(grammar.bigram),
     // The beam must let in the least likely word.
-    [SETTING_BEAM]: ((hasRests ? PHRASE_BEAM : BEAM) - rows.reduce((a, b) => Math.min(a, b))) * 2 ** SCORE_SHIFT,
+    [SETTING_BEAM]: ((hasPhrasePauses ? PHRASE_BEAM : BEAM) - rows.reduce((a, b) => Math.min(a, b))) * 2 ** SCORE_SHIFT,
   };
   return new Map<number, ArrayBufferView>([
-    [section.SECTION_NETWORK, settingsSection(settings)],
+    [section.SECTION_WORD_GRAPH, settingsSection(settings)],
     [section.SECTION_WORD_NAMES, new TextEncoder().encode(words.map(({ name }) => `${name}\0`).join(""))],
     [section.SECTION_WORD_NODES, Int16Array.from(firstNodes)],
     [section.SECTION_NODE_STATES, Int16Array.from(nodeStates)],

@@ -1,5 +1,5 @@
 // Commands of several words, which are learned whole so that their halves are no commands.
-import { SECTION_RESTS } from "../../shared/model/sections.js";
+import { SECTION_PHRASE_PAUSES } from "../../shared/model/sections.js";
 import type { Take } from "../audio/takes.js";
 import type { Sections } from "../model/container.js";
 import type { Hmm } from "./hmm.js";
@@ -22,10 +22,10 @@ export function joinPhrases(takes: Take[]): Take[] {
 }
 
 /** The nodes in which the speaker may pause, if there are any. */
-export function restSections({ words }: Hmm): Sections {
-  const rests = words.flatMap(({ name, states }) => {
+export function phrasePauseSections({ words }: Hmm): Sections {
+  const phrasePauses = words.flatMap(({ name, states }) => {
     const isPhrase = /\S[ _-]\S/.test(name) || states.length >= PHRASE_STATES;
     return [...states.map((_, at) => Number(isPhrase && at >= EDGE_STATES && at < states.length - EDGE_STATES)), 0];
   });
-  return new Map(rests.includes(1) ? [[SECTION_RESTS, Uint8Array.of(0, ...rests)]] : []);
+  return new Map(phrasePauses.includes(1) ? [[SECTION_PHRASE_PAUSES, Uint8Array.of(0, ...phrasePauses)]] : []);
 }

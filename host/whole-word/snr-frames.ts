@@ -26,7 +26,7 @@ export function snrListener(frontEnd: FrontEndSettings): (samples: Int16Array) =
     const frames: SnrFrame[] = [];
     const keep = (): void => {
       if (!recognizer.hasCepstra) return;
-      const { cepstra, snr, speech, pauseFrames, tracker } = recognizer.cleaner;
+      const { cepstra, snr, speech, pauseFrames, tracker } = recognizer.compensator;
       frames.push({
         cepstra: cepstra.slice(0, CEPSTRA),
         snr,

@@ -16,9 +16,9 @@ import { atOneLevel, compositionSections } from "./composition-statistics.js";
 import { makeExamples, Observer } from "./examples.js";
 import { learnFeatureSections } from "./feature-statistics.js";
 import { grammarBytes, learnGrammar, MAPPED_RASTA_PENALTY } from "./grammar.js";
-import { acousticSections, listeningSection, networkSections, scheduleSection } from "./pack.js";
+import { acousticSections, listeningSection, wordGraphSections, scheduleSection } from "./pack.js";
 import { copiesFor } from "./padding.js";
-import { joinPhrases, restSections } from "./phrases.js";
+import { joinPhrases, phrasePauseSections } from "./phrases.js";
 import type { Recording } from "./recording.js";
 import { toRecordings, usableTakes, vocabularyOf } from "./recordings.js";
 import { planSize } from "./sizing.js";
@@ -177,16 +177,16 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
           onCopy,
         })
       : { hmm: trainWordModels(examples, recipe, onPass), sections: [] };
-  const rests: Sections = verified ? restSections(hmm) : new Map<number, ArrayBufferView>();
+  const phrasePauses: Sections = verified ? phrasePauseSections(hmm) : new Map<number, ArrayBufferView>();
   const model = assembleModel(
     description,
     new Map([
       ...withStages(stages),
       ...acousticSections(hmm),
-      ...networkSections(hmm, grammar, rests.size > 0),
+      ...wordGraphSections(hmm, grammar, phrasePauses.size > 0),
       ...sections,
       ...waking.sections,
-      ...(verified ? [...verifierSections(hmm), ...rests] : []),
+      ...(verified ? [...verifierSections(hmm), ...phrasePauses] : []),
       ...(stages & stage.STAGES_COMPOSED ? compositionSections(stages, hmm, observer, examples) : []),
       [SECTION_LISTENING, listeningSection(sentences)],
       [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences, options.maxBytes)],

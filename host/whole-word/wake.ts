@@ -1,13 +1,13 @@
 // Makes one of a model's words the one that wakes it.
 import { LifterError } from "../../device/errors.js";
-import { SECTION_ATTENTION } from "../../shared/listening/wake-state.js";
+import { SECTION_WAKE_STATE } from "../../shared/listening/wake-state.js";
 import { SECTION_WAKE_WORD } from "../../shared/model/sections.js";
 import { splitWords, wordKey } from "../files/words.js";
 import { type Sections, settingsSection } from "../model/container.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
-import { type AttentionOptions, attentionSection } from "../model/wake-state.js";
+import { type WakeStateOptions, wakeStateSection } from "../model/wake-state.js";
 
-export interface WakeOptions extends AttentionOptions {
+export interface WakeOptions extends WakeStateOptions {
   /** One of the commands. While listening, the others count only after it. */
   wake?: string;
 }
@@ -20,7 +20,7 @@ export function planWaking(
   options: WakeOptions,
 ): { wake?: string; sections: Sections } {
   const sleeps = options.wake !== undefined && names.length > 1;
-  const sections: Sections = new Map([[SECTION_ATTENTION, attentionSection(options, sleeps, frontEnd)]]);
+  const sections: Sections = new Map([[SECTION_WAKE_STATE, wakeStateSection(options, sleeps, frontEnd)]]);
   if (options.wake === undefined) return { sections: options.spot ? sections : new Map<number, ArrayBufferView>() };
   if (sentences)
     throw new LifterError("wake", "a model of sentences cannot have a wake word", "Record each command by itself.");

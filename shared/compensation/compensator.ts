@@ -48,13 +48,17 @@ import {
 import { applyFcdcn, applySdcn, bindFcdcn, bindSdcn, Calibration } from "./sdcn.js";
 import { applySubtraction, bindSubtraction, restartSubtraction, SpectralSubtraction } from "./spectral-subtraction.js";
 
-/** The tracker hears this far ahead, so that it knows whether the input began with noise before anything is cleaned. */
+/**
+ * The tracker hears this far ahead, so that it knows whether the input began with noise before anything is compensated.
+ */
 export const TRACKER_LEAD: Int = 18;
 
-/** The blind methods learn from speech and this much of the pause after it, and work on that in the rest of the pause. */
+/**
+ * The blind methods learn from speech and this much of the pause after it, and work on that in the rest of the pause.
+ */
 export const PAUSE_HEARD: Int = 12;
 
-export class Cleaner {
+export class Compensator {
   stages: Int = 0;
   tracker: NoiseTracker = new NoiseTracker();
   ss: SpectralSubtraction = new SpectralSubtraction();
@@ -70,9 +74,9 @@ export class Cleaner {
   delayLine: Int16Array = NO_INT16;
   delayed: Int = 0;
   oldest: Int = 0;
-  /** Where the delay line still has the last frame cleaned, as it was heard. */
+  /** Where the delay line still has the last frame compensated, as it was heard. */
   heardAt: Int = 0;
-  /** The last frame cleaned: its LogPowers after the spectral methods, its Q7 cepstra, and whether it is speech. */
+  /** The last frame compensated: its LogPowers after the spectral methods, its Q7 cepstra, and whether it is speech. */
   logMel: Int16Array = NO_INT16;
   cepstra: Int16Array = NO_INT16;
   speech: boolean = false;
@@ -83,110 +87,125 @@ export class Cleaner {
   work: Int = 0;
 }
 
-export function bindCleaner(cleaner: Cleaner, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
-  cleaner.stages = stages;
-  cleaner.logMel = takeInt16(arena, frontEnd.bandStride);
-  cleaner.cepstra = takeInt16(arena, CEPSTRA_STRIDE);
+export function bindCompensator(
+  compensator: Compensator,
+  model: ModelReader,
+  arena: Arena,
+  frontEnd: FrontEnd,
+  stages: Int,
+): void {
+  compensator.stages = stages;
+  compensator.logMel = takeInt16(arena, frontEnd.bandStride);
+  compensator.cepstra = takeInt16(arena, CEPSTRA_STRIDE);
   if (hasStage(stages, STAGES_TRACKING_NOISE)) {
-    bindNoiseTracker(cleaner.tracker, model, arena, frontEnd.bands);
-    cleaner.delayLine = takeInt16(arena, (TRACKER_LEAD + 1) * frontEnd.bandStride);
+    bindNoiseTracker(compensator.tracker, model, arena, frontEnd.bands);
+    compensator.delayLine = takeInt16(arena, (TRACKER_LEAD + 1) * frontEnd.bandStride);
   }
-  if (hasStage(stages, STAGE_SS)) bindSubtraction(cleaner.ss, model, arena, frontEnd.bands);
-  if (hasStage(stages, STAGE_CMS)) bindMeanSubtraction(cleaner.cms, model, arena);
-  if (hasStage(stages, STAGE_BE)) bindEqualiser(cleaner.be, model, arena);
-  if (hasStage(stages, STAGE_JRASTA)) bindJRasta(cleaner.rasta, model, arena, frontEnd);
-  if (hasStage(stages, STAGES_USING_CODEBOOK)) bindCodebook(cleaner.codebook, model, arena);
-  if (hasStage(stages, STAGES_RESTORING)) bindCorrectionSmoother(cleaner.smoother, arena);
-  if (hasStage(stages, STAGE_SDCN)) bindSdcn(cleaner.calibration, model);
-  if (hasStage(stages, STAGE_FCDCN)) bindFcdcn(cleaner.calibration, model);
-  if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN)) bindBsdcn(cleaner.bsdcn, model, arena);
-  if (hasStage(stages, STAGE_BFCDCN)) bindBfcdcn(cleaner.bfcdcn, model, arena);
-  if (hasStage(stages, STAGE_CDCN)) bindCdcn(cleaner.cdcn, model, arena, frontEnd);
+  if (hasStage(stages, STAGE_SS)) bindSubtraction(compensator.ss, model, arena, frontEnd.bands);
+  if (hasStage(stages, STAGE_CMS)) bindMeanSubtraction(compensator.cms, model, arena);
+  if (hasStage(stages, STAGE_BE)) bindEqualiser(compensator.be, model, arena);
+  if (hasStage(stages, STAGE_JRASTA)) bindJRasta(compensator.rasta, model, arena, frontEnd);
+  if (hasStage(stages, STAGES_USING_CODEBOOK)) bindCodebook(compensator.codebook, model, arena);
+  if (hasStage(stages, STAGES_RESTORING)) bindCorrectionSmoother(compensator.smoother, arena);
+  if (hasStage(stages, STAGE_SDCN)) bindSdcn(compensator.calibration, model);
+  if (hasStage(stages, STAGE_FCDCN)) bindFcdcn(compensator.calibration, model);
+  if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN)) bindBsdcn(compensator.bsdcn, model, arena);
+  if (hasStage(stages, STAGE_BFCDCN)) bindBfcdcn(compensator.bfcdcn, model, arena);
+  if (hasStage(stages, STAGE_CDCN)) bindCdcn(compensator.cdcn, model, arena, frontEnd);
 }
 
-export function restartCleaner(cleaner: Cleaner, frontEnd: FrontEnd): void {
-  if (hasStage(cleaner.stages, STAGES_TRACKING_NOISE)) restartNoiseTracker(cleaner.tracker);
-  if (hasStage(cleaner.stages, STAGE_SS)) restartSubtraction(cleaner.ss);
-  if (hasStage(cleaner.stages, STAGES_RESTORING)) restartCorrectionSmoother(cleaner.smoother);
-  if (hasStage(cleaner.stages, STAGE_JRASTA)) restartJRasta(cleaner.rasta, frontEnd);
-  if (hasStage(cleaner.stages, STAGE_BSDCN | STAGE_BFCDCN)) restartBsdcn(cleaner.bsdcn);
-  if (hasStage(cleaner.stages, STAGE_CDCN)) restartCdcn(cleaner.cdcn, frontEnd);
-  cleaner.pauseFrames = PAUSE_HEARD;
-  cleaner.work = 0;
-  cleaner.delayed = 0;
-  cleaner.oldest = 0;
-  cleaner.speech = false;
-  fill16(cleaner.logMel, frontEnd.bandStride, 0);
-  fill16(cleaner.cepstra, CEPSTRA_STRIDE, 0);
+export function restartCompensator(compensator: Compensator, frontEnd: FrontEnd): void {
+  if (hasStage(compensator.stages, STAGES_TRACKING_NOISE)) restartNoiseTracker(compensator.tracker);
+  if (hasStage(compensator.stages, STAGE_SS)) restartSubtraction(compensator.ss);
+  if (hasStage(compensator.stages, STAGES_RESTORING)) restartCorrectionSmoother(compensator.smoother);
+  if (hasStage(compensator.stages, STAGE_JRASTA)) restartJRasta(compensator.rasta, frontEnd);
+  if (hasStage(compensator.stages, STAGE_BSDCN | STAGE_BFCDCN)) restartBsdcn(compensator.bsdcn);
+  if (hasStage(compensator.stages, STAGE_CDCN)) restartCdcn(compensator.cdcn, frontEnd);
+  compensator.pauseFrames = PAUSE_HEARD;
+  compensator.work = 0;
+  compensator.delayed = 0;
+  compensator.oldest = 0;
+  compensator.speech = false;
+  fill16(compensator.logMel, frontEnd.bandStride, 0);
+  fill16(compensator.cepstra, CEPSTRA_STRIDE, 0);
 }
 
-function restoreCepstra(cleaner: Cleaner, frontEnd: FrontEnd): void {
-  const stages = cleaner.stages;
-  const cepstra = cleaner.cepstra;
-  const learning = cleaner.pauseFrames < PAUSE_HEARD;
-  beginCorrection(cleaner.smoother, cepstra);
-  if (hasStage(stages, STAGE_SDCN)) applySdcn(cleaner.calibration, cepstra, cleaner.snr);
-  if (hasStage(stages, STAGE_FCDCN)) applyFcdcn(cleaner.calibration, cleaner.codebook, cepstra, cleaner.snr);
+function restoreCepstra(compensator: Compensator, frontEnd: FrontEnd): void {
+  const stages = compensator.stages;
+  const cepstra = compensator.cepstra;
+  const learning = compensator.pauseFrames < PAUSE_HEARD;
+  beginCorrection(compensator.smoother, cepstra);
+  if (hasStage(stages, STAGE_SDCN)) applySdcn(compensator.calibration, cepstra, compensator.snr);
+  if (hasStage(stages, STAGE_FCDCN))
+    applyFcdcn(compensator.calibration, compensator.codebook, cepstra, compensator.snr);
   if (hasStage(stages, STAGE_BSDCN | STAGE_BFCDCN))
-    cleaner.work = applyBsdcn(cleaner.bsdcn, cepstra, cleaner.snr, learning);
+    compensator.work = applyBsdcn(compensator.bsdcn, cepstra, compensator.snr, learning);
   if (hasStage(stages, STAGE_BFCDCN))
-    applyBfcdcn(cleaner.bfcdcn, cleaner.bsdcn, cleaner.codebook, cepstra, cleaner.snr, learning);
+    applyBfcdcn(compensator.bfcdcn, compensator.bsdcn, compensator.codebook, cepstra, compensator.snr, learning);
   if (hasStage(stages, STAGE_CDCN))
-    cleaner.work = applyCdcn(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, cepstra, learning);
-  smoothCorrection(cleaner.smoother, cepstra);
+    compensator.work = applyCdcn(
+      compensator.cdcn,
+      compensator.codebook,
+      compensator.tracker,
+      frontEnd,
+      cepstra,
+      learning,
+    );
+  smoothCorrection(compensator.smoother, cepstra);
 }
 
-function applyStages(cleaner: Cleaner, frontEnd: FrontEnd): void {
-  const stages = cleaner.stages;
-  const cepstra = cleaner.cepstra;
-  if (hasStage(stages, STAGE_SS)) applySubtraction(cleaner.ss, cleaner.tracker, cleaner.logMel);
-  if (hasStage(stages, STAGE_JRASTA)) applyJRasta(cleaner.rasta, cleaner.tracker, frontEnd, cleaner.logMel, cepstra);
-  else toCepstra(frontEnd, cleaner.logMel, cepstra, 0);
-  if (hasStage(stages, STAGE_CMS)) applyMeanSubtraction(cleaner.cms, cepstra, cleaner.speech);
-  if (hasStage(stages, STAGE_BE)) applyEqualiser(cleaner.be, cepstra);
-  if (hasStage(stages, STAGES_RESTORING)) restoreCepstra(cleaner, frontEnd);
+function applyStages(compensator: Compensator, frontEnd: FrontEnd): void {
+  const stages = compensator.stages;
+  const cepstra = compensator.cepstra;
+  if (hasStage(stages, STAGE_SS)) applySubtraction(compensator.ss, compensator.tracker, compensator.logMel);
+  if (hasStage(stages, STAGE_JRASTA))
+    applyJRasta(compensator.rasta, compensator.tracker, frontEnd, compensator.logMel, cepstra);
+  else toCepstra(frontEnd, compensator.logMel, cepstra, 0);
+  if (hasStage(stages, STAGE_CMS)) applyMeanSubtraction(compensator.cms, cepstra, compensator.speech);
+  if (hasStage(stages, STAGE_BE)) applyEqualiser(compensator.be, cepstra);
+  if (hasStage(stages, STAGES_RESTORING)) restoreCepstra(compensator, frontEnd);
 }
 
-function cleanOldestFrame(cleaner: Cleaner, frontEnd: FrontEnd): void {
-  cleaner.heardAt = cleaner.oldest * frontEnd.bandStride;
-  copy16(cleaner.logMel, 0, cleaner.delayLine, cleaner.heardAt, frontEnd.bandStride);
-  cleaner.oldest = cleaner.oldest === TRACKER_LEAD ? 0 : cleaner.oldest + 1;
-  cleaner.delayed--;
-  cleaner.speech = isSpeech(cleaner.tracker, cleaner.logMel);
-  cleaner.snr = snrBin(cleaner.tracker, cleaner.logMel);
-  cleaner.pauseFrames = cleaner.speech ? 0 : minimum(cleaner.pauseFrames + 1, PAUSE_HEARD);
-  applyStages(cleaner, frontEnd);
+function compensateOldestFrame(compensator: Compensator, frontEnd: FrontEnd): void {
+  compensator.heardAt = compensator.oldest * frontEnd.bandStride;
+  copy16(compensator.logMel, 0, compensator.delayLine, compensator.heardAt, frontEnd.bandStride);
+  compensator.oldest = compensator.oldest === TRACKER_LEAD ? 0 : compensator.oldest + 1;
+  compensator.delayed--;
+  compensator.speech = isSpeech(compensator.tracker, compensator.logMel);
+  compensator.snr = snrBin(compensator.tracker, compensator.logMel);
+  compensator.pauseFrames = compensator.speech ? 0 : minimum(compensator.pauseFrames + 1, PAUSE_HEARD);
+  applyStages(compensator, frontEnd);
 }
 
-/** Cleans the oldest frame that the tracker has heard, if there is one. */
-export function cleanDelayedFrame(cleaner: Cleaner, frontEnd: FrontEnd): boolean {
-  if (hasStage(cleaner.stages, STAGES_TRACKING_NOISE) && cleaner.delayed > 0) {
-    cleanOldestFrame(cleaner, frontEnd);
+/** Compensates the oldest frame that the tracker has heard, if there is one. */
+export function compensateDelayedFrame(compensator: Compensator, frontEnd: FrontEnd): boolean {
+  if (hasStage(compensator.stages, STAGES_TRACKING_NOISE) && compensator.delayed > 0) {
+    compensateOldestFrame(compensator, frontEnd);
     return true;
   }
   return false;
 }
 
-/** Takes the front end's new frame, and returns whether a cleaned one came out. */
-export function cleanFrame(cleaner: Cleaner, frontEnd: FrontEnd): boolean {
+/** Takes the front end's new frame, and returns whether a compensated one came out. */
+export function compensateFrame(compensator: Compensator, frontEnd: FrontEnd): boolean {
   const stride = frontEnd.bandStride;
-  if (hasStage(cleaner.stages, STAGES_TRACKING_NOISE)) {
-    trackNoise(cleaner.tracker, frontEnd.logMel);
-    const next = cleaner.oldest + cleaner.delayed;
+  if (hasStage(compensator.stages, STAGES_TRACKING_NOISE)) {
+    trackNoise(compensator.tracker, frontEnd.logMel);
+    const next = compensator.oldest + compensator.delayed;
     const slot = next > TRACKER_LEAD ? next - TRACKER_LEAD - 1 : next;
-    copy16(cleaner.delayLine, slot * stride, frontEnd.logMel, 0, stride);
-    cleaner.delayed++;
-    return cleaner.delayed > TRACKER_LEAD && cleanDelayedFrame(cleaner, frontEnd);
+    copy16(compensator.delayLine, slot * stride, frontEnd.logMel, 0, stride);
+    compensator.delayed++;
+    return compensator.delayed > TRACKER_LEAD && compensateDelayedFrame(compensator, frontEnd);
   }
-  copy16(cleaner.logMel, 0, frontEnd.logMel, 0, stride);
-  applyStages(cleaner, frontEnd);
+  copy16(compensator.logMel, 0, frontEnd.logMel, 0, stride);
+  applyStages(compensator, frontEnd);
   return true;
 }
 
 /** Sets a NOISE_ mode. False when the method has no noise tracker. */
-export function setCleanerNoiseMode(cleaner: Cleaner, mode: Int): boolean {
-  if (hasStage(cleaner.stages, STAGES_TRACKING_NOISE)) {
-    setTrackerMode(cleaner.tracker, mode);
+export function setCompensatorNoiseMode(compensator: Compensator, mode: Int): boolean {
+  if (hasStage(compensator.stages, STAGES_TRACKING_NOISE)) {
+    setTrackerMode(compensator.tracker, mode);
     return true;
   }
   return false;

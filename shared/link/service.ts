@@ -195,7 +195,7 @@ function packReport(service: Service, reply: PackCursor, stepped: boolean): Int 
     traceStep(recognizer, service.values);
     packValues(service, reply, TRACE_STAGES);
   }
-  for (let i = 0; shown && i < CEPSTRA; i++) packInt(reply, recognizer.cleaner.cepstra[i]);
+  for (let i = 0; shown && i < CEPSTRA; i++) packInt(reply, recognizer.compensator.cepstra[i]);
   while (reply.end - reply.at >= PACKED_RESULT_BYTES && takeResult(recognizer, service.values)) {
     packValues(service, reply, RESULT_FIELDS);
   }

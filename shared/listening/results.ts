@@ -12,7 +12,7 @@ export const DEFAULT_SENSITIVITY: Int = 50;
 export const RESULT_FIELDS: Int = 4;
 /** Ends an utterance, and carries its span and its weakest word's confidence. A file may end one with no words. */
 export const RESULT_END: Int = -1;
-/** Stands for a whole utterance in which no word was believed. Only while listening. */
+/** Stands for a whole utterance in which no word was accepted. Only while listening. */
 export const RESULT_REJECTED: Int = -2;
 
 /** Between a typed command's words and its end: each of its slots and that slot's amount, and then its intent. */

@@ -5,13 +5,13 @@ import { wrapSub } from "../arithmetic/primitives.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { addResult, RESULT_SLEPT, RESULT_WOKE, type Results } from "./results.js";
 
-export const SECTION_ATTENTION: Int = 120;
+export const SECTION_WAKE_STATE: Int = 120;
 export const SETTING_SPOTTING: Int = 0;
 /** In frames. 0 for a model that never sleeps. */
 export const SETTING_WAKE_TIMEOUT: Int = 1;
 export const MAX_WAKE_TIMEOUT: Int = 360000;
 
-export class Attention {
+export class WakeState {
   spotting: boolean = false;
   timeout: Int = 0;
   asleep: boolean = false;
@@ -19,28 +19,28 @@ export class Attention {
   lastHeard: Int = 0;
 }
 
-export function bindAttention(attention: Attention, model: ModelReader): void {
-  attention.spotting = readSetting(model, SECTION_ATTENTION, SETTING_SPOTTING, 0, 1) === 1;
-  attention.timeout = readSetting(model, SECTION_ATTENTION, SETTING_WAKE_TIMEOUT, 0, MAX_WAKE_TIMEOUT);
+export function bindWakeState(wakeState: WakeState, model: ModelReader): void {
+  wakeState.spotting = readSetting(model, SECTION_WAKE_STATE, SETTING_SPOTTING, 0, 1) === 1;
+  wakeState.timeout = readSetting(model, SECTION_WAKE_STATE, SETTING_WAKE_TIMEOUT, 0, MAX_WAKE_TIMEOUT);
 }
 
 /** A recording that is recognised whole needs no wake phrase. */
-export function restartAttention(attention: Attention, listening: boolean): void {
-  attention.asleep = listening && attention.timeout > 0;
-  attention.lastHeard = 0;
+export function restartWakeState(wakeState: WakeState, listening: boolean): void {
+  wakeState.asleep = listening && wakeState.timeout > 0;
+  wakeState.lastHeard = 0;
 }
 
-export function wakeUp(attention: Attention, results: Results, start: Int, end: Int, confidence: Int): void {
+export function wakeUp(wakeState: WakeState, results: Results, start: Int, end: Int, confidence: Int): void {
   addResult(results, RESULT_WOKE, start, end, confidence);
-  attention.asleep = false;
-  attention.lastHeard = end;
+  wakeState.asleep = false;
+  wakeState.lastHeard = end;
 }
 
 /** Call it while listening, whenever no command may be under way. Returns whether it has just gone to sleep. */
-export function sleepIfIdle(attention: Attention, results: Results, frame: Int): boolean {
-  if (attention.asleep || attention.timeout === 0 || wrapSub(frame, attention.lastHeard) < attention.timeout)
+export function sleepIfIdle(wakeState: WakeState, results: Results, frame: Int): boolean {
+  if (wakeState.asleep || wakeState.timeout === 0 || wrapSub(frame, wakeState.lastHeard) < wakeState.timeout)
     return false;
   addResult(results, RESULT_SLEPT, frame, frame, 0);
-  attention.asleep = true;
+  wakeState.asleep = true;
   return true;
 }

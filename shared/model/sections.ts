@@ -14,7 +14,7 @@ export const SECTION_INVERSE_DCT: Int = 4;
 export const SECTION_SCHEDULE: Int = 5;
 export const SECTION_LISTENING: Int = 6;
 
-export const SECTION_NETWORK: Int = 32;
+export const SECTION_WORD_GRAPH: Int = 32;
 export const SECTION_WORD_NODES: Int = 33;
 export const SECTION_NODE_STATES: Int = 34;
 export const SECTION_TRANSITIONS: Int = 35;
@@ -56,6 +56,6 @@ export const SECTION_VERIFIER: Int = 121;
 export const SECTION_WORD_WEIGHTS: Int = 122;
 export const SECTION_PAUSE_WEIGHTS: Int = 123;
 export const SECTION_WORD_LENGTHS: Int = 124;
-export const SECTION_RESTS: Int = 125;
-/** One setting: the word's index. It counts only with a time-out in the section of attention. */
+export const SECTION_PHRASE_PAUSES: Int = 125;
+/** One setting: the word's index. It counts only with a time-out in the wake state's section. */
 export const SECTION_WAKE_WORD: Int = 126;

@@ -28,8 +28,8 @@ export const TRACE_WORK: Int = 40;
 export const FORGET_WORD_WORK: Int = 150;
 /** For each link of the pool, when an utterance is closed. */
 export const RESTART_WORK: Int = 30;
-export const VERDICT_WORK: Int = 200;
-/** For the verifier: a frame's evidence apart from its scores, and a verdict. */
+export const DECISION_WORK: Int = 200;
+/** For the verifier: a frame's evidence apart from its scores, and a decision. */
 export const EVIDENCE_WORK: Int = 2000;
 export const VERIFY_WORK: Int = 4000;
 

@@ -1,9 +1,9 @@
-// Turns cleaned frames into utterances, with whole-word models. All work comes in small jobs, and each frame does jobs
-// up to a fixed budget, so no frame overruns and every target does the same job on the same frame.
+// Turns compensated frames into utterances, with whole-word models. All work comes in small jobs, and each frame does
+// jobs up to a fixed budget, so no frame overruns and every target does the same job on the same frame.
 import type { Int } from "../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../arithmetic/integers.js";
 import { hasVerifier, wrapSub } from "../arithmetic/primitives.js";
-import type { Cleaner } from "../compensation/compensator.js";
+import type { Compensator } from "../compensation/compensator.js";
 import type { NoiseTracker } from "../compensation/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import type { Meter } from "../listening/meter.js";
@@ -25,13 +25,13 @@ import {
 import { feedScorer } from "./scoring/scorer.js";
 import {
   beginWord,
-  believeWord,
-  bindJudge,
+  acceptWord,
+  bindEstimator,
   closeUtterance,
-  Judge,
-  judgeStep,
+  ConfidenceEstimator,
+  stepEstimator,
   NEUTRAL_CONFIDENCE,
-  restartJudge,
+  restartEstimator,
   watchSilence,
 } from "./search/confidence.js";
 import {
@@ -50,7 +50,7 @@ import {
 } from "./search/search.js";
 import { feedVerifier } from "./search/verifier.js";
 import { decodeFrame } from "./search/viterbi.js";
-import { beginRest, restIfQuiet, stepRest } from "./search/voice-activity.js";
+import { beginIdling, idleIfQuiet, stepIdleSearch } from "./search/voice-activity.js";
 import { forgetFirstWord, isPathFull } from "./trellis/path.js";
 import { allowAllWords } from "./trellis/rivals.js";
 import { restartTrellis } from "./trellis/trellis.js";
@@ -62,11 +62,11 @@ const RECORDING_BUDGET_SHARE: Int = 615;
 const SMALL_MODEL_GAUSSIANS: Int = 280;
 
 const PHASE_DECODING: Int = 0;
-const PHASE_JUDGING: Int = 1;
+const PHASE_CONFIDENCE: Int = 1;
 const PHASE_FINISHED: Int = 2;
 
-export class Decoder {
-  /** The model's own, which is larger for a dear method. A recording gets it when the search is far behind. */
+export class WholeWordDecoder {
+  /** The model's own, which is larger for a costly method. A recording gets it when the search is far behind. */
   frameBudget: Int = 0;
   /** For any other frame of a recording, and of an endless input. And what is left in this frame. */
   recordingBudget: Int = 0;
@@ -74,58 +74,69 @@ export class Decoder {
   budget: Int = 0;
   search: Search = new Search();
   adapter: Adapter = new Adapter();
-  judge: Judge = new Judge();
+  estimator: ConfidenceEstimator = new ConfidenceEstimator();
   phase: Int = 0;
-  /** Where the search starts again after the utterance being judged. */
+  /** Where the search starts again after the utterance whose confidence is being estimated. */
   resumeAt: Int = 0;
 }
 
 /** Whether the model has whole-word models. If so, each utterance will have `wordCount` words, or for 0 any number. */
-export function measureDecoder(decoder: Decoder, model: ModelReader, wordCount: Int): boolean {
+export function measureWholeWordDecoder(decoder: WholeWordDecoder, model: ModelReader, wordCount: Int): boolean {
   const trellis = decoder.search.trellis;
-  trellis.network.words = countWords(model);
+  trellis.graph.words = countWords(model);
   trellis.wordCount = clamp(wordCount, 0, MAX_WORDS);
-  return trellis.network.words > 0;
+  return trellis.graph.words > 0;
 }
 
-export function bindDecoder(decoder: Decoder, model: ModelReader, arena: Arena, frontEnd: FrontEnd, stages: Int): void {
+export function bindWholeWordDecoder(
+  decoder: WholeWordDecoder,
+  model: ModelReader,
+  arena: Arena,
+  frontEnd: FrontEnd,
+  stages: Int,
+): void {
   decoder.frameBudget = readSetting(model, SECTION_SCHEDULE, SETTING_FRAME_BUDGET, 10000, 1 << 28);
   bindSearch(decoder.search, model, arena, frontEnd, stages, adapterSets(stages));
   const gaussians = maximum(SMALL_MODEL_GAUSSIANS, decoder.search.scorer.acoustics.mixtures.count);
   decoder.recordingBudget = minimum(decoder.frameBudget, RECORDING_BUDGET_SHARE * gaussians);
   decoder.listeningBudget = minimum(decoder.frameBudget, LISTENING_BUDGET_SHARE * gaussians);
   bindAdapter(decoder.adapter, model, arena, frontEnd, decoder.search);
-  bindJudge(decoder.judge, model, arena, decoder.search);
+  bindEstimator(decoder.estimator, model, arena, decoder.search);
 }
 
-export function restartDecoder(decoder: Decoder, frontEnd: FrontEnd, listening: boolean, firstFrame: Int): void {
+export function restartWholeWordDecoder(
+  decoder: WholeWordDecoder,
+  frontEnd: FrontEnd,
+  listening: boolean,
+  firstFrame: Int,
+): void {
   restartSearch(decoder.search, frontEnd, listening, firstFrame);
   restartAdapter(decoder.adapter, frontEnd, firstFrame);
-  restartJudge(decoder.judge, listening, firstFrame);
+  restartEstimator(decoder.estimator, listening, firstFrame);
   decoder.phase = PHASE_DECODING;
 }
 
-export function setDecoderSensitivity(decoder: Decoder, sensitivity: Int): void {
-  decoder.judge.threshold = decoder.search.listening ? 100 - sensitivity : 0;
+export function setWholeWordSensitivity(decoder: WholeWordDecoder, sensitivity: Int): void {
+  decoder.estimator.threshold = decoder.search.listening ? 100 - sensitivity : 0;
 }
 
-export function feedDecoder(decoder: Decoder, cleaner: Cleaner): void {
-  feedScorer(decoder.search.scorer, cleaner);
-  feedAdapter(decoder.adapter, decoder.search.scorer, cleaner);
-  const verifier = decoder.judge.verifier;
-  if (hasVerifier(verifier.present)) feedVerifier(verifier, decoder.search.scorer.acoustics.history.next, cleaner);
+export function feedWholeWordDecoder(decoder: WholeWordDecoder, compensator: Compensator): void {
+  feedScorer(decoder.search.scorer, compensator);
+  feedAdapter(decoder.adapter, decoder.search.scorer, compensator);
+  const verifier = decoder.estimator.verifier;
+  if (hasVerifier(verifier.present)) feedVerifier(verifier, decoder.search.scorer.acoustics.history.next, compensator);
 }
 
 /** No more frames will be fed. */
-export function endDecoderInput(decoder: Decoder): void {
+export function endWholeWordInput(decoder: WholeWordDecoder): void {
   decoder.search.inputEnded = true;
 }
 
-export function isDecoderFinished(decoder: Decoder): boolean {
+export function isWholeWordDecoderFinished(decoder: WholeWordDecoder): boolean {
   return decoder.phase === PHASE_FINISHED;
 }
 
-function beginJudging(decoder: Decoder): Int {
+function beginConfidence(decoder: WholeWordDecoder): Int {
   const search = decoder.search;
   const path = search.path;
   const work = traceBest(search, search.trellis.moveRows);
@@ -136,35 +147,41 @@ function beginJudging(decoder: Decoder): Int {
     path.unfinished = false;
     decoder.resumeAt = path.ends[0];
   }
-  beginWord(decoder.judge, path, 0);
-  decoder.phase = PHASE_JUDGING;
+  beginWord(decoder.estimator, path, 0);
+  decoder.phase = PHASE_CONFIDENCE;
   return work;
 }
 
-function judgingJob(decoder: Decoder, results: Results, meter: Meter): Int {
+function confidenceJob(decoder: WholeWordDecoder, results: Results, meter: Meter): Int {
   const search = decoder.search;
-  if (decoder.judge.index < search.path.count) return judgeStep(decoder.judge, search, results, meter);
-  closeAdapter(decoder.adapter, decoder.resumeAt, decoder.judge.believed);
-  closeUtterance(decoder.judge, search, results, meter);
+  if (decoder.estimator.index < search.path.count) return stepEstimator(decoder.estimator, search, results, meter);
+  closeAdapter(decoder.adapter, decoder.resumeAt, decoder.estimator.accepted);
+  closeUtterance(decoder.estimator, search, results, meter);
   search.partlyReported = false;
   restartTrellis(search.trellis, decoder.resumeAt);
   allowAllWords(search.trellis);
-  beginRest(search.rest, decoder.resumeAt);
-  watchSilence(decoder.judge, search, results, meter);
+  beginIdling(search.vad, decoder.resumeAt);
+  watchSilence(decoder.estimator, search, results, meter);
   decoder.phase = isExhausted(search) ? PHASE_FINISHED : PHASE_DECODING;
   return RESTART_WORK * search.trellis.links.capacity;
 }
 
-function searchingJob(decoder: Decoder): Int {
+function searchingJob(decoder: WholeWordDecoder): Int {
   const search = decoder.search;
-  if (search.rest.resting) return stepRest(search.rest, search.trellis, search.scorer, search.inputEnded);
+  if (search.vad.idle) return stepIdleSearch(search.vad, search.trellis, search.scorer, search.inputEnded);
   const work = decodeFrame(search.viterbi, search.trellis, search.scorer, decoder.budget);
   if (search.viterbi.midFrame) return work;
   if (search.listening) paceBeam(search, decoder.listeningBudget);
-  return work + restIfQuiet(search.rest, search.trellis);
+  return work + idleIfQuiet(search.vad, search.trellis);
 }
 
-function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker, results: Results, meter: Meter): Int {
+function decodingJob(
+  decoder: WholeWordDecoder,
+  frontEnd: FrontEnd,
+  tracker: NoiseTracker,
+  results: Results,
+  meter: Meter,
+): Int {
   const search = decoder.search;
   const trellis = search.trellis;
   if (search.viterbi.midFrame) return searchingJob(decoder);
@@ -172,37 +189,37 @@ function decodingJob(decoder: Decoder, frontEnd: FrontEnd, tracker: NoiseTracker
   if (adapting > 0 || (isAdapterWaiting(decoder.adapter) && !search.inputEnded)) return adapting;
   if (isPathFull(trellis)) {
     const work = traceBest(search, 0);
-    believeWord(decoder.judge, search.path, results, 0, NEUTRAL_CONFIDENCE);
+    acceptWord(decoder.estimator, search.path, results, 0, NEUTRAL_CONFIDENCE);
     forgetFirstWord(trellis);
     search.partlyReported = true;
-    return work + FORGET_WORD_WORK * trellis.lanes * trellis.network.nodes;
+    return work + FORGET_WORD_WORK * trellis.lanes * trellis.graph.nodes;
   }
-  watchSilence(decoder.judge, search, results, meter);
+  watchSilence(decoder.estimator, search, results, meter);
   if (!isUtteranceOver(search)) return canDecode(search) ? searchingJob(decoder) : 0;
-  return beginJudging(decoder);
+  return beginConfidence(decoder);
 }
 
-function budgetOf(decoder: Decoder): Int {
+function budgetOf(decoder: WholeWordDecoder): Int {
   const search = decoder.search;
   if (search.listening) return decoder.listeningBudget;
   return isFarBehind(search) && !search.inputEnded ? decoder.frameBudget : decoder.recordingBudget;
 }
 
 /** Does one frame's share of the work. It does more only when frames would otherwise be lost. */
-export function runDecoder(
-  decoder: Decoder,
+export function runWholeWordDecoder(
+  decoder: WholeWordDecoder,
   frontEnd: FrontEnd,
-  cleaner: Cleaner,
+  compensator: Compensator,
   results: Results,
   meter: Meter,
 ): void {
-  decoder.budget = budgetOf(decoder) - cleaner.work;
-  cleaner.work = 0;
+  decoder.budget = budgetOf(decoder) - compensator.work;
+  compensator.work = 0;
   while (decoder.phase !== PHASE_FINISHED && (decoder.budget > 0 || isFallingBehind(decoder.search))) {
     const work =
-      decoder.phase === PHASE_JUDGING
-        ? judgingJob(decoder, results, meter)
-        : decodingJob(decoder, frontEnd, cleaner.tracker, results, meter);
+      decoder.phase === PHASE_CONFIDENCE
+        ? confidenceJob(decoder, results, meter)
+        : decodingJob(decoder, frontEnd, compensator.tracker, results, meter);
     if (work === 0) return;
     if (decoder.budget > 0) decoder.budget -= work;
   }

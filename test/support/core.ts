@@ -35,12 +35,12 @@ export function runCore(recognizer, samples, { onStep = () => {}, finish = true 
 
 export const wordsOf = (model, results) => results.filter(([word]) => word >= 0).map(([word]) => model.words[word]);
 
-/** What each cleaned frame was made from, and what came out, in nats. */
-export function cleanedFrames(recognizer, samples) {
+/** What each compensated frame was made from, and what came out, in nats. */
+export function compensatedFrames(recognizer, samples) {
   const frames = [];
   const onStep = () => {
     if (!recognizer.hasCepstra) return;
-    const { tracker, speech, snr, cepstra, logMel } = recognizer.cleaner;
+    const { tracker, speech, snr, cepstra, logMel } = recognizer.compensator;
     const noise = nats(tracker.noiseSpectrum);
     frames.push({
       noise,

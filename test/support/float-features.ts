@@ -1,5 +1,5 @@
 import { ReferenceFrontEnd } from "../../sim/reference/front-end.js";
-import { cleanedFrames, openCore, units } from "./core.js";
+import { compensatedFrames, openCore, units } from "./core.js";
 import {
   barkCentres,
   blindEqualisation,
@@ -48,8 +48,8 @@ function jRastaOnBarks(frames, { rate }, critical) {
  */
 export function fixedAndFloat(model, samples) {
   const recognizer = openCore(model);
-  const { cms, be, rasta } = recognizer.cleaner;
-  const fixed = cleanedFrames(recognizer, samples);
+  const { cms, be, rasta } = recognizer.compensator;
+  const fixed = compensatedFrames(recognizer, samples);
   const frames = new ReferenceFrontEnd(model.frontEnd)
     .push(samples)
     .map(({ logMel }, at) => ({ ...fixed[at], logMel: [...logMel] }));

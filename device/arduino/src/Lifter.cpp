@@ -61,7 +61,7 @@ bool Lifter::fillBlock() {
   return blockEnd_ > 0;
 }
 
-// Returns whether it ends an utterance that was believed.
+// Returns whether it ends an utterance that was accepted.
 bool Lifter::take(const lifter_result_t &result) {
   if (ended_) text_[textLength_ = 0] = '\0';
   ended_ = result.word < 0;

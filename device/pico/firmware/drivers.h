@@ -61,7 +61,7 @@ void heard_word(int32_t word, const char *text);
 void heard_slot(int32_t slot, int32_t amount);
 void heard_intent(int32_t intent);
 void heard_end(int32_t confidence);
-void heard_attention(bool awake);
+void heard_wake_state(bool awake);
 
 // The user's own code, in app.c.
 void app_start(void);

@@ -121,7 +121,7 @@ void heard_end(int32_t confidence) {
   intent = NO_INTENT;
 }
 
-void heard_attention(bool awake) {
+void heard_wake_state(bool awake) {
   if (!awake && !is_awake) return;
   is_awake = awake;
   follow_rules(awake ? WHEN_AWAKE : WHEN_ASLEEP);

@@ -9,7 +9,7 @@ static void on_result(const int32_t *result) {
   if (result[0] >= 0) heard_word(result[0], word_text(result[0]));
   else if (result[0] == RESULT_SLOT) heard_slot(result[1], result[2]);
   else if (result[0] == RESULT_INTENT) heard_intent(result[1]);
-  else if (result[0] == RESULT_WOKE || result[0] == RESULT_SLEPT) heard_attention(result[0] == RESULT_WOKE);
+  else if (result[0] == RESULT_WOKE || result[0] == RESULT_SLEPT) heard_wake_state(result[0] == RESULT_WOKE);
   else heard_end(result[3]);
 }
 

@@ -1,4 +1,4 @@
-// The open speech that the background and the judge are made from. host/models/README.md gives the folder's layout.
+// The open speech that the background and the verifier are made from. host/models/README.md gives the folder's layout.
 import { join } from "node:path";
 import { readAudio } from "../../audio/read.js";
 import { type DatasetEntry, readDataset } from "../../files/dataset.js";
@@ -13,7 +13,7 @@ export async function bySpeaker(speech: string, manifest: string, each: number):
   return [...speakers.values()].map((entries) => entries.slice(0, each));
 }
 
-/** Every second reader is kept out of the background, for the judge to be fitted on. */
+/** Every second reader is kept out of the background, for the verifier to be fitted on. */
 export async function readers(speech: string, each: number, heldOut: boolean): Promise<DatasetEntry[]> {
   return (await bySpeaker(speech, "train/books.tsv", each)).filter((_, at) => (at % 2 === 1) === heldOut).flat();
 }

@@ -32,12 +32,12 @@ export interface Surroundings {
 
 type Heard = Omit<Sighting, "kind"> & { name: string };
 
-/** So few that no two verdicts fall together. */
+/** So few that no two decisions fall together. */
 const FRAMES_A_PUSH: number = 6;
 const SOUNDS_A_ROOM: number = 5;
 
 function hear(simulator: Simulator, samples: Int16Array): Heard[] {
-  const { word, before, after } = simulator["recognizer"].decoder.judge.verifier;
+  const { word, before, after } = simulator["recognizer"].wholeWord.estimator.verifier;
   const step = FRAMES_A_PUSH * simulator.model.frontEnd.hop;
   const heard: Heard[] = [];
   for (let at = 0; at < samples.length; at += step) {

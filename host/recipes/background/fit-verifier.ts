@@ -33,8 +33,8 @@ const KIND_WEIGHTS: Record<Kind, number> = {
 };
 /** Talk beside a command must outweigh the best of words, so its log odds count for more than theirs. */
 const [PAUSE_SCALE, PAUSE_SHIFT]: number[] = [1.6, 1.6];
-/** The share of the snippets of talk, each set between pauses, that a model believes at the default sensitivity. */
-const BELIEVED_SNIPPETS: number = 0.04;
+/** The share of the snippets of talk, each set between pauses, that a model accepts at the default sensitivity. */
+const ACCEPTED_SNIPPETS: number = 0.04;
 
 const [speech, noiseFolder, work] = process.argv.slice(2);
 const surroundings: Record<number, Surroundings> = {};
@@ -74,10 +74,10 @@ function pauseLessons({ before, after, talkBefore, talkAfter }: Sighting): Lesso
   ];
 }
 
-/** The points that BELIEVED_SNIPPETS of a model's snippets reach, as the mean of those around that rank. */
+/** The points that ACCEPTED_SNIPPETS of a model's snippets reach, as the mean of those around that rank. */
 function snippetPoints({ sightings }: Sitting, word: number[]): number {
   const points = sightings.filter(({ kind }) => kind === "snippet").map((sighting) => pointsOf(word, sighting.word));
-  return mean(points.sort((a, b) => b - a).slice(1, Math.ceil(2.2 * BELIEVED_SNIPPETS * points.length)));
+  return mean(points.sort((a, b) => b - a).slice(1, Math.ceil(2.2 * ACCEPTED_SNIPPETS * points.length)));
 }
 
 function describe(sitting: Sitting, { word, pause }: VerifierWeights, bias: number): string {
@@ -92,7 +92,7 @@ function describe(sitting: Sitting, { word, pause }: VerifierWeights, bias: numb
     const own = sitting.sightings.filter((sighting) => sighting.kind === kind);
     return `${kind} ${own.map(believed).reduce((sum, one) => sum + one, 0)}/${own.length}`;
   });
-  return `${sitting.member.name}: bias ${bias.toFixed(0)}, believed ${shares.join(", ")}`;
+  return `${sitting.member.name}: bias ${bias.toFixed(0)}, accepted ${shares.join(", ")}`;
 }
 
 await mkdir(work, { recursive: true });

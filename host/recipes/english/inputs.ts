@@ -1,7 +1,7 @@
 // The inputs that the network can be given, each made by the fixed-point core from a scene's log mel frames.
 import { LifterError } from "../../../device/errors.js";
 import { Arena } from "../../../shared/runtime/arena.js";
-import { cleanDelayedFrame, cleanFrame } from "../../../shared/compensation/compensator.js";
+import { compensateDelayedFrame, compensateFrame } from "../../../shared/compensation/compensator.js";
 import { trustedNoise } from "../../../shared/compensation/noise-tracker.js";
 import { toCepstra } from "../../../shared/frontend/front-end.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../../../shared/frontend/layout.js";
@@ -58,19 +58,20 @@ export class InputMaker {
   }
 
   private correctedBands(): Int16Array {
-    const { cleaner, frontEnd } = this.recognizer;
-    if (!this.kind.cepstral) return cleaner.logMel;
-    toCepstra(frontEnd, cleaner.logMel, this.plain, 0);
+    const { compensator, frontEnd } = this.recognizer;
+    if (!this.kind.cepstral) return compensator.logMel;
+    toCepstra(frontEnd, compensator.logMel, this.plain, 0);
     for (let band = 0; band < PHONE_BANDS; band++) {
       let change = 0;
-      for (let i = 0; i < CEPSTRA; i++) change += TO_BANDS[band * CEPSTRA + i] * (cleaner.cepstra[i] - this.plain[i]);
-      cleaner.logMel[band] += change;
+      for (let i = 0; i < CEPSTRA; i++)
+        change += TO_BANDS[band * CEPSTRA + i] * (compensator.cepstra[i] - this.plain[i]);
+      compensator.logMel[band] += change;
     }
-    return cleaner.logMel;
+    return compensator.logMel;
   }
 
   private clean(logMel: Int16Array, onFrame: (bands: Int16Array, at: number) => void): void {
-    const { cleaner, frontEnd } = this.recognizer;
+    const { compensator, frontEnd } = this.recognizer;
     resetRecognizer(this.recognizer, false);
     for (let at = 0; at < logMel.length; at += PHONE_BANDS) {
       if (this.kind.method === "none") {
@@ -78,16 +79,16 @@ export class InputMaker {
         continue;
       }
       frontEnd.logMel.set(logMel.subarray(at, at + PHONE_BANDS));
-      if (cleanFrame(cleaner, frontEnd)) onFrame(this.correctedBands(), 0);
+      if (compensateFrame(compensator, frontEnd)) onFrame(this.correctedBands(), 0);
     }
-    while (cleanDelayedFrame(cleaner, frontEnd)) onFrame(this.correctedBands(), 0);
+    while (compensateDelayedFrame(compensator, frontEnd)) onFrame(this.correctedBands(), 0);
   }
 
   private replaceSummaries(): void {
     const { values, mean } = this.input;
     if (this.kind.summaries === "nothing") values.fill(0, INPUT_FLOOR);
     for (let pair = 0; pair < BAND_PAIRS && this.kind.summaries === "tracker"; pair++) {
-      const above = (band: number): number => trustedNoise(this.recognizer.cleaner.tracker, band) - mean[band];
+      const above = (band: number): number => trustedNoise(this.recognizer.compensator.tracker, band) - mean[band];
       values[INPUT_FLOOR + pair] = Math.max(-8 * NAT, (above(2 * pair) + above(2 * pair + 1)) >> 1) >> INPUT_SHIFT;
     }
   }

@@ -1,5 +1,5 @@
 // What is said in each frame, as one byte: the phone, its half, and whether a word starts there.
-import { halfIndex, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
+import { biphoneIndex, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 
 /** Part of a word that the dictionary lacks. Such frames are heard, but teach nothing. */
 export const UNKNOWN: number = PHONES.length;
@@ -9,13 +9,13 @@ export const NO_STATE: number = -1;
 export const toLabel = (phone: number, half: number): number => 2 * phone + half;
 export const phoneOf = (label: number): number => (label & ~WORD_START) >> 1;
 
-/** Calls `visit` with each run of frames that is silence or one half of a phone, and that half's `halfIndex` if it is known. */
+/** Calls `visit` with each run of frames that is silence or one half of a phone, and that half's `biphoneIndex` if it is known. */
 export function forEachHalf(labels: Uint8Array, visit: (from: number, to: number, index: number) => void): void {
   for (let from = 0, to = 1; from < labels.length; from = to++) {
     while (to < labels.length && labels[to] === (labels[from] & ~WORD_START)) to++;
     const [phone, half] = [phoneOf(labels[from]), labels[from] & 1];
     const neighbour = phone === SILENCE ? SILENCE : phoneOf((half === 0 ? labels[from - 1] : labels[to]) ?? SILENCE);
-    visit(from, to, phone === UNKNOWN || neighbour === UNKNOWN ? NO_STATE : halfIndex(phone, half, neighbour));
+    visit(from, to, phone === UNKNOWN || neighbour === UNKNOWN ? NO_STATE : biphoneIndex(phone, half, neighbour));
   }
 }
 

@@ -6,7 +6,7 @@ import { settingsSection } from "../../model/container.js";
 import { untrainedSections } from "../../model/feature-model.js";
 import { assembleModel, type Model } from "../../model/model.js";
 import { type PackedLayer, packLayer } from "../../typed/compiling/layer-packing.js";
-import { ENGLISH_FRONT_END, halfIndex, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
+import { ENGLISH_FRONT_END, biphoneIndex, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { INPUT_UNIT } from "./inputs.js";
 import type { Matrix } from "./matrix.js";
 import type { FloatNetwork, Parameter } from "./network.js";
@@ -48,7 +48,7 @@ function quantise(
 }
 
 function firstStates(tying: Tying, states: number): Int16Array {
-  const halves = PHONES.slice(1).flatMap((_, index) => [0, 1].map((half) => halfIndex(index + 1, half, 0)));
+  const halves = PHONES.slice(1).flatMap((_, index) => [0, 1].map((half) => biphoneIndex(index + 1, half, 0)));
   return Int16Array.from([...halves.map((at) => Math.min(...tying.subarray(at, at + PHONES.length))), states]);
 }
 
@@ -84,7 +84,7 @@ export function toNetworkFile(network: FloatNetwork, counts: Float32Array, tying
     .set(layout.SECTION_PHONE_TAPS, Int16Array.from(shape.blocks.flatMap(({ spacing, lead }) => [spacing, lead])))
     .set(layout.SECTION_PHONE_WEIGHTS, Int32Array.from(layers.flatMap(({ words }) => words)))
     .set(layout.SECTION_PHONE_FACTORS, Int32Array.from(layers.flatMap(({ factors }) => factors)))
-    .set(layout.SECTION_PHONE_HALVES, firstStates(tying, counts.length))
+    .set(layout.SECTION_BIPHONE_STATES, firstStates(tying, counts.length))
     .set(layout.SECTION_PHONE_TYING, tying);
   return assembleModel({ method: "none", frontEnd: ENGLISH_FRONT_END, credits }, sections);
 }

@@ -1,7 +1,7 @@
 // Scores frames with a trained network, which places phones and pauses better than the Gaussians that it learned from.
 // It sees a step every third frame, so it hears each clip three times, a frame later each time.
 import { PHONE_BANDS, STEP_FRAMES } from "../../../shared/typed/network/input.js";
-import { halfIndex, PHONES, type Tying } from "../../typed/english/phones.js";
+import { biphoneIndex, PHONES, type Tying } from "../../typed/english/phones.js";
 import { completeScores, PARTS, SCORED_UNITS } from "./forced-path.js";
 import type { FrameScorer } from "./labelled-speech.js";
 import { GAP_ROWS } from "./network.js";
@@ -25,7 +25,7 @@ export class Realigner implements FrameScorer {
     this.halves = new Int16Array(trainer.counts.length);
     const counts = new Float32Array(2 * PHONES.length);
     for (let half = 2; half < counts.length; half++) {
-      const first = halfIndex(half >> 1, half & 1, 0);
+      const first = biphoneIndex(half >> 1, half & 1, 0);
       for (const state of tying.subarray(first, first + PHONES.length)) this.halves[state] = half;
     }
     trainer.counts.forEach((count, state) => (counts[this.halves[state]] += count));

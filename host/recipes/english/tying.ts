@@ -1,6 +1,6 @@
 // Ties the halves of phones into states by decision trees, so that a neighbour that training never had gets the state
 // of those that are like it. Each split is the one that most raises the likelihood under one Gaussian a state.
-import { halfIndex, HALVES, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
+import { biphoneIndex, BIPHONES, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { addMoments, alignmentFeatures, DIMENSIONS, MOMENTS, varianceOf } from "./cepstra.js";
 import { forEachHalf, NO_STATE } from "./labels.js";
 
@@ -46,7 +46,7 @@ const COUNT_POWER: number = 0.75;
 const FEWEST_FRAMES: number = 200;
 
 interface Leaf {
-  /** The `halfIndex` of neighbour 0. */
+  /** The `biphoneIndex` of neighbour 0. */
   base: number;
   neighbours: number[];
   gain: number;
@@ -87,7 +87,7 @@ function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Le
 
 /** Makes at most `states` states, silence included. */
 export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8Array }>, states: number): Tying {
-  const moments = Array.from({ length: HALVES }, () => new Float64Array(MOMENTS));
+  const moments = Array.from({ length: BIPHONES }, () => new Float64Array(MOMENTS));
   for (const { logMel, labels } of examples) {
     const features = alignmentFeatures(logMel);
     forEachHalf(labels, (from, to, index) => {
@@ -95,7 +95,9 @@ export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8
     });
   }
   const all = PHONES.map((_, phone) => phone);
-  const leaves = all.slice(1).flatMap((phone) => [0, 1].map((half) => leafOf(moments, halfIndex(phone, half, 0), all)));
+  const leaves = all
+    .slice(1)
+    .flatMap((phone) => [0, 1].map((half) => leafOf(moments, biphoneIndex(phone, half, 0), all)));
   while (leaves.length + 1 < states) {
     const best = leaves.reduce((most, leaf) => (leaf.gain > most.gain ? leaf : most));
     const { base, neighbours, question } = best;
@@ -103,7 +105,7 @@ export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8
     const sides = [true, false].map((side) => neighbours.filter((neighbour) => question.has(neighbour) === side));
     leaves.splice(leaves.indexOf(best), 1, ...sides.map((side) => leafOf(moments, base, side)));
   }
-  const tying = new Int16Array(HALVES);
+  const tying = new Int16Array(BIPHONES);
   leaves.forEach(({ base, neighbours }, leaf) =>
     neighbours.forEach((neighbour) => (tying[base + neighbour] = leaf + 1)),
   );

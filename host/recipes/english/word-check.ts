@@ -4,7 +4,7 @@ import { mixSpeech } from "../../../sim/mixing.js";
 import { readAudio } from "../../audio/read.js";
 import { lookUp } from "../../typed/english/dictionary.js";
 import { findAudio } from "../../files/audio-names.js";
-import { ENGLISH_FRONT_END, halfIndex, SILENCE, toPhones, type Tying } from "../../typed/english/phones.js";
+import { ENGLISH_FRONT_END, biphoneIndex, SILENCE, toPhones, type Tying } from "../../typed/english/phones.js";
 import { readCorpus } from "./corpora.js";
 import { FrameStore, type Source } from "./frame-store.js";
 import { workPath } from "./labelled-speech.js";
@@ -48,7 +48,7 @@ function chainsOf(word: string, tying: Tying): number[][] {
     .map((phones) => [
       SILENCE,
       ...phones.flatMap((phone, at) =>
-        [0, 1].map((half) => tying[halfIndex(phone, half, phones[at + 2 * half - 1] ?? SILENCE)]),
+        [0, 1].map((half) => tying[biphoneIndex(phone, half, phones[at + 2 * half - 1] ?? SILENCE)]),
       ),
       SILENCE,
     ]);

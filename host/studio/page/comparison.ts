@@ -29,7 +29,7 @@ export interface Subject {
 class Pane {
   private readonly figure: HTMLElement;
   private readonly picture: Spectrogram;
-  private readonly verdict: HTMLElement;
+  private readonly outcome: HTMLElement;
   private readonly choice?: HTMLSelectElement;
   private subject?: Subject;
   private model?: Model;
@@ -46,7 +46,7 @@ class Pane {
   ) {
     this.figure = byId<HTMLTemplateElement>("picture").content.firstElementChild!.cloneNode(true) as HTMLElement;
     this.picture = new Spectrogram(this.figure);
-    this.verdict = this.figure.querySelector(".verdict")!;
+    this.outcome = this.figure.querySelector(".outcome")!;
     if (firstMethod) this.choice = make("select", { ariaLabel: "Method", onchange: () => void this.load() });
     this.figure.querySelector("figcaption")!.append(...(this.choice ? ["After", this.choice] : ["As heard"]));
     byId("pictures").append(this.figure);
@@ -70,17 +70,17 @@ class Pane {
     this.picture.restart(this.model, (capture?.recent[0]?.start ?? 0) / STUDIO_RATE);
     this.picture.draw(0);
     const hasWords = this.model.words.length > 0;
-    this.verdict.textContent = hasWords ? "No words yet" : (this.method()?.summary ?? "");
+    this.outcome.textContent = hasWords ? "No words yet" : (this.method()?.summary ?? "");
     if (!capture) return;
     let said: string[] = [];
     this.listener = new Listener(this.model, {
       sensitivity: this.sensitivity(),
       draws: true,
-      onFault: (message) => (this.verdict.textContent = message),
+      onFault: (message) => (this.outcome.textContent = message),
       onReport: ({ frames, utterances, finished }) => {
         this.picture.add(frames);
         said = [...said, ...utterances.map(textOf)].slice(-WORDS_SHOWN);
-        if (utterances.length > 0) this.verdict.textContent = `Heard: ${said.join(" · ")}`;
+        if (utterances.length > 0) this.outcome.textContent = `Heard: ${said.join(" · ")}`;
         if (finished) this.draw();
         else this.drawing ??= window.setTimeout(() => this.draw(), DRAW_MS);
       },
@@ -112,7 +112,7 @@ class Pane {
     this.start(this.capture);
     this.figure.ariaBusy = "true";
     this.figure.querySelector("canvas")!.ariaLabel = `Spectrogram, with the method ${method}`;
-    this.verdict.textContent = "Preparing…";
+    this.outcome.textContent = "Preparing…";
     try {
       this.model = await orderModel(order.kind === "train" ? { ...order, method } : { kind: "features", method }, {
         signal,
@@ -120,7 +120,7 @@ class Pane {
       this.start(this.capture);
     } catch (error) {
       if (signal.aborted) return;
-      this.verdict.textContent = messageOf(error);
+      this.outcome.textContent = messageOf(error);
     }
     this.figure.ariaBusy = "false";
   }

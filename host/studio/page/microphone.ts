@@ -10,7 +10,7 @@ export interface MicrophoneUser {
   onLost: (message: string) => void;
 }
 
-/** A board has none of the browser's cleaning, and the methods are there to be seen at work. */
+/** A board has none of the browser's noise suppression, and the methods are there to be seen at work. */
 const RAW = { echoCancellation: false, noiseSuppression: false, autoGainControl: false } as const;
 
 const INSTEAD: string = "Or drop an audio file on this page.";

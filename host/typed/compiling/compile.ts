@@ -1,6 +1,6 @@
 // From commands as text, and takes of others, to a model that anyone can speak to.
 import { LifterError } from "../../../device/errors.js";
-import { SECTION_ATTENTION } from "../../../shared/listening/wake-state.js";
+import { SECTION_WAKE_STATE } from "../../../shared/listening/wake-state.js";
 import { SECTION_METHOD } from "../../../shared/model/sections.js";
 import { STAGE_PHONES } from "../../../shared/model/stages.js";
 import { readTakes } from "../../audio/read-takes.js";
@@ -8,16 +8,16 @@ import type { Take } from "../../audio/takes.js";
 import type { Sections } from "../../model/container.js";
 import { methodSection } from "../../model/feature-model.js";
 import { assembleModel, type Model } from "../../model/model.js";
-import { type AttentionOptions, attentionSection } from "../../model/wake-state.js";
+import { type WakeStateOptions, wakeStateSection } from "../../model/wake-state.js";
 import { withCommas } from "../commands/limits.js";
 import type { CommandSet } from "../commands/types.js";
 import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
 import { type CommandOptions, parseCommands, pronouncePhrase, readCommands } from "./command-set.js";
-import { CommandBook } from "./grammar.js";
+import { Grammar } from "./grammar.js";
 import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
 
-export interface CompileOptions extends CommandOptions, AttentionOptions {
+export interface CompileOptions extends CommandOptions, WakeStateOptions {
   /** A phrase that must come before the commands, or with no commands, the one thing to listen for. It may name a recorded word. */
   wake?: string;
   /** Three to five recordings of each further command, in any language: takes, or their folder or manifest. */
@@ -39,23 +39,23 @@ interface Contents {
 
 function assemble(
   { model, sections, tying }: EnglishNetwork,
-  book: CommandBook,
+  grammar: Grammar,
   name: string,
   more: Sections,
   wake?: string,
 ): Model {
-  const all = new Map([...sections, ...more, ...commandSections(book, tying, name)]);
+  const all = new Map([...sections, ...more, ...commandSections(grammar, tying, name)]);
   all.set(SECTION_METHOD, methodSection(model.stages | STAGE_PHONES));
-  return assembleModel({ ...model, method: "phones", intents: book.intents.all, slots: book.slots, wake }, all);
+  return assembleModel({ ...model, method: "phones", intents: grammar.intents.all, slots: grammar.slots, wake }, all);
 }
 
 function build(network: EnglishNetwork, { name, typed, recorded }: Contents, options: CompileOptions): Model {
-  const book = new CommandBook(typed);
+  const grammar = new Grammar(typed);
   const wake = options.wake?.trim().normalize("NFC");
   let more: Sections = new Map();
   if (recorded.size > 0) {
     // The core runs the network only for a model that has a command.
-    const listener = new CommandBook();
+    const listener = new Grammar();
     listener.addRecorded({ name: "any", states: [1], phones: 1 }, false);
     const { words, sections } = recordWords(
       network,
@@ -63,13 +63,13 @@ function build(network: EnglishNetwork, { name, typed, recorded }: Contents, opt
       recorded,
       options.onWarning,
     );
-    for (const word of words) book.addRecorded(word, word.name === wake);
+    for (const word of words) grammar.addRecorded(word, word.name === wake);
     more = sections;
   }
-  if (wake !== undefined && !recorded.has(wake)) book.addWakePhrase(pronouncePhrase(wake, options));
-  const sleeps = wake !== undefined && book.intents.all.length > 0;
-  more.set(SECTION_ATTENTION, attentionSection(options, sleeps, network.model.frontEnd));
-  return assemble(network, book, name, more, wake);
+  if (wake !== undefined && !recorded.has(wake)) grammar.addWakePhrase(pronouncePhrase(wake, options));
+  const sleeps = wake !== undefined && grammar.intents.all.length > 0;
+  more.set(SECTION_WAKE_STATE, wakeStateSection(options, sleeps, network.model.frontEnd));
+  return assemble(network, grammar, name, more, wake);
 }
 
 async function readContents(commands: Commands | undefined, options: CompileOptions): Promise<Contents> {

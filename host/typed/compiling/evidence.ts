@@ -1,7 +1,7 @@
-// The weights by which shared/typed/grammar/confidence.ts believes a phrase, calibrated so that a sensitivity means about the same
-// rate of false reports for every model. They were set on speakers and talk that no test set has.
+// The weights by which shared/typed/grammar/confidence.ts accepts a phrase, calibrated so that a sensitivity means
+// about the same rate of false reports for every model. They were set on speakers and talk that no test set has.
 import { EVIDENCE_UNIT } from "../../../shared/typed/grammar/confidence.js";
-import type { CommandBook } from "./grammar.js";
+import type { Grammar } from "./grammar.js";
 
 interface Evidence extends Record<"commandBias" | "wakeBias" | "openBias" | "wordBias" | "wordWeight", number> {
   weights: number[];
@@ -29,8 +29,11 @@ const NATS_A_PHONE: number = 0.5;
 /** Any looser, and words that merely rhyme would pass. Any stricter, and no short word would. */
 const [MOST_LOOSENING, MOST_TIGHTENING]: number[] = [4, 24];
 
-/** How many short commands would be matched by talk as often as this book's are. Sentences are counted by length, not listed. */
-export function talkTargets({ parts, labels }: CommandBook): number {
+/**
+ * How many short commands would be matched by talk as often as this grammar's are. Sentences are counted by length, not
+ * listed.
+ */
+export function talkTargets({ parts, labels }: Grammar): number {
   let targets = 0;
   for (const { graph } of parts.filter(({ wakes }) => !wakes)) {
     // The weight of the paths into each state, by their phones. Those beyond SHORT_PHONES share its place.
@@ -50,11 +53,11 @@ export function talkTargets({ parts, labels }: CommandBook): number {
   return targets;
 }
 
-export function evidenceWeights(book: CommandBook): Int16Array {
+export function evidenceWeights(grammar: Grammar): Int16Array {
   const { weights, limits, commandBias, wakeBias, openBias, wordBias, wordWeight } = EVIDENCE;
   const change = Math.max(
     -MOST_TIGHTENING,
-    Math.min(MOST_LOOSENING, POINTS_A_NAT * Math.log(USUAL_TARGETS / talkTargets(book))),
+    Math.min(MOST_LOOSENING, POINTS_A_NAT * Math.log(USUAL_TARGETS / talkTargets(grammar))),
   );
   const values = [...weights, ...limits, commandBias + change, wakeBias, openBias, wordBias, wordWeight];
   return Int16Array.from(values, (value) => Math.round(value * EVIDENCE_UNIT));

@@ -7,7 +7,7 @@ import { toPhones } from "../english/phones.js";
 import type { Sayable, WordGraph } from "./phone-graph.js";
 import type { RecordedWord } from "./recorded-words.js";
 
-export interface BookLabel extends Sayable {
+export interface GrammarLabel extends Sayable {
   /** The index of its word or, if it is not spoken, of its intent. */
   name: number;
   /** 0 if it is not spoken. */
@@ -37,11 +37,11 @@ class Names {
   }
 }
 
-export class CommandBook {
+export class Grammar {
   readonly words: Names = new Names();
   readonly intents: Names = new Names();
   readonly slots: Slot[] = [];
-  readonly labels: BookLabel[] = [];
+  readonly labels: GrammarLabel[] = [];
   readonly parts: WordGraph[] = [];
 
   constructor(typed?: CommandSet) {

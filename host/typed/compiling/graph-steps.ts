@@ -1,5 +1,5 @@
-// Writes a graph of states as the steps that shared/typed/grammar/graph.ts reads. It is written from its end, so that the
-// length of every jump is known when the jump is.
+// Writes a graph of states as the steps that shared/typed/grammar/graph.ts reads. It is written from its end, so that
+// the length of every jump is known when the jump is.
 import {
   GRAPH_END,
   GRAPH_FORK,

@@ -1,4 +1,4 @@
-// The sections that make a book of commands a model.
+// The sections that make a grammar a model.
 import { LifterError } from "../../../device/errors.js";
 import { logLikelihood } from "../../../shared/arithmetic/units.js";
 import { SECTION_WORD_NAMES } from "../../../shared/model/sections.js";
@@ -9,7 +9,7 @@ import { TooLargeError } from "../commands/acceptor.js";
 import { withCommas } from "../commands/limits.js";
 import type { Tying } from "../english/phones.js";
 import { evidenceWeights } from "./evidence.js";
-import type { CommandBook } from "./grammar.js";
+import type { Grammar } from "./grammar.js";
 import { type GraphSteps, toGraphSteps } from "./graph-steps.js";
 import { toPhoneGraph } from "./phone-graph.js";
 
@@ -61,9 +61,9 @@ function refuseBeyond(name: string, count: number, most: number, what: string): 
   );
 }
 
-function stepsOf(book: CommandBook, tying: Tying, name: string): GraphSteps {
+function stepsOf(grammar: Grammar, tying: Tying, name: string): GraphSteps {
   try {
-    return toGraphSteps(toPhoneGraph(book.parts, book.labels, tying, MOST_STATES));
+    return toGraphSteps(toPhoneGraph(grammar.parts, grammar.labels, tying, MOST_STATES));
   } catch (error) {
     if (error instanceof TooLargeError) refuseBeyond(name, Infinity, MOST_STATES, "states of phones");
     throw error;
@@ -71,13 +71,13 @@ function stepsOf(book: CommandBook, tying: Tying, name: string): GraphSteps {
 }
 
 /** @param name what an error calls the commands */
-export function commandSections(book: CommandBook, tying: Tying, name: string): Sections {
-  const { labels, longest } = book;
+export function commandSections(grammar: Grammar, tying: Tying, name: string): Sections {
+  const { labels, longest } = grammar;
   const marks = labels.flatMap((label) => label.marks);
   refuseBeyond(name, Math.max(labels.length, marks.length), graph.MAX_LABELS, "words and slot values");
   refuseBeyond(name, longest, graph.MAX_COMMAND_WORDS, "words in one command");
-  refuseBeyond(name, book.slots.length, graph.MAX_SLOTS, "slots");
-  const { steps, awakeNode, asleepNode } = stepsOf(book, tying, name);
+  refuseBeyond(name, grammar.slots.length, graph.MAX_SLOTS, "slots");
+  const { steps, awakeNode, asleepNode } = stepsOf(grammar, tying, name);
   refuseBeyond(name, steps.length, graph.MAX_GRAPH_STEPS, "steps in its graph");
   let marksBefore = 0;
   const fields = labels.flatMap((label) => [
@@ -85,11 +85,11 @@ export function commandSections(book: CommandBook, tying: Tying, name: string): 
     Math.min(label.phones, graph.MAX_WORD_PHONES),
     (marksBefore += label.marks.length) - label.marks.length,
   ]);
-  const words = book.words.all;
+  const words = grammar.words.all;
   const settings = settingsSection({
     [graph.SETTING_COMMAND_WORDS]: words.length,
-    [graph.SETTING_COMMAND_INTENTS]: book.intents.all.length,
-    [graph.SETTING_COMMAND_SLOTS]: book.slots.length,
+    [graph.SETTING_COMMAND_INTENTS]: grammar.intents.all.length,
+    [graph.SETTING_COMMAND_SLOTS]: grammar.slots.length,
     [graph.SETTING_LONGEST_COMMAND]: longest,
     [graph.SETTING_AWAKE_NODE]: awakeNode,
     [graph.SETTING_ASLEEP_NODE]: asleepNode,
@@ -101,6 +101,6 @@ export function commandSections(book: CommandBook, tying: Tying, name: string): 
     [graph.SECTION_COMMAND_LABELS, Int16Array.from([...fields, 0, 0, marks.length])],
     [graph.SECTION_COMMAND_MARKS, Int32Array.from(marks.flatMap(({ slot, amount }) => [slot, amount]))],
     [graph.SECTION_COMMAND_SEARCH, searchSection(steps.length, longest)],
-    [graph.SECTION_COMMAND_EVIDENCE, evidenceWeights(book)],
+    [graph.SECTION_COMMAND_EVIDENCE, evidenceWeights(grammar)],
   ]);
 }

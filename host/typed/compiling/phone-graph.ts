@@ -3,7 +3,7 @@
 import { GRAPH_END, GRAPH_INTENT, GRAPH_STATE, GRAPH_WORD } from "../../../shared/typed/grammar/graph.js";
 import { NO_SPEECH_STATE } from "../../../shared/typed/network/layout.js";
 import { type Acceptor, addState, emptyAcceptor, EPSILON, minimise } from "../commands/acceptor.js";
-import { halfIndex, SILENCE, type Tying } from "../english/phones.js";
+import { biphoneIndex, SILENCE, type Tying } from "../english/phones.js";
 
 /** A label that is spoken has pronunciations in phones, or the chain of a recorded word's states. Any other ends a command. */
 export interface Sayable {
@@ -44,8 +44,8 @@ class Expansion {
     }, from);
   }
 
-  private half(phone: number, half: number, neighbour: number): number {
-    return toSymbol(GRAPH_STATE, this.tying[halfIndex(phone, half, neighbour)]);
+  private biphoneState(phone: number, side: number, neighbour: number): number {
+    return toSymbol(GRAPH_STATE, this.tying[biphoneIndex(phone, side, neighbour)]);
   }
 
   /** Adds a graph of words, and returns the state in which its first word may start after a pause. */
@@ -53,7 +53,8 @@ class Expansion {
     const places = (): Map<number, number>[] => graph.arcs.map(() => new Map<number, number>());
     const place = (byPhone: Map<number, number>, phone: number): number =>
       byPhone.get(phone) ?? byPhone.set(phone, addState(this.nfa)).get(phone)!;
-    // For each vertex: after the first half of each phone that leaves it, and before the second of each that reaches it.
+    // For each vertex: after the first biphone of each phone that leaves it, and before the second of each that reaches
+    // it.
     const [heads, tails] = [places(), places()];
     const [beforePause, afterPause] = [0, 1].map(() => graph.arcs.map(() => addState(this.nfa)));
     graph.arcs.forEach((arcs, vertex) => {
@@ -64,7 +65,7 @@ class Expansion {
         for (const phones of pronunciations) {
           const inner = phones
             .slice(1)
-            .flatMap((phone, at) => [this.half(phones[at], 1, phone), this.half(phone, 0, phones[at])]);
+            .flatMap((phone, at) => [this.biphoneState(phones[at], 1, phone), this.biphoneState(phone, 0, phones[at])]);
           this.chain(place(heads[vertex], phones[0]), [...inner, word], place(tails[to], phones[phones.length - 1]));
         }
         if (recording) this.chain(afterPause[vertex], recording.toSpliced(-1, 0, word), beforePause[to]);
@@ -73,11 +74,12 @@ class Expansion {
       }
     });
     graph.arcs.forEach((_, vertex) => {
-      for (const [next, head] of heads[vertex]) this.chain(afterPause[vertex], [this.half(next, 0, SILENCE)], head);
+      for (const [next, head] of heads[vertex])
+        this.chain(afterPause[vertex], [this.biphoneState(next, 0, SILENCE)], head);
       for (const [last, tail] of tails[vertex]) {
-        this.chain(tail, [this.half(last, 1, SILENCE)], beforePause[vertex]);
+        this.chain(tail, [this.biphoneState(last, 1, SILENCE)], beforePause[vertex]);
         for (const [next, head] of heads[vertex])
-          this.chain(tail, [this.half(last, 1, next), this.half(next, 0, last)], head);
+          this.chain(tail, [this.biphoneState(last, 1, next), this.biphoneState(next, 0, last)], head);
       }
     });
     return afterPause[graph.start];

@@ -9,7 +9,7 @@ import {
 } from "../../../shared/typed/network/layout.js";
 import { type Sections, unpackSections } from "../../model/container.js";
 import { loadModel, type Model } from "../../model/model.js";
-import { HALVES, type Tying } from "./phones.js";
+import { BIPHONES, type Tying } from "./phones.js";
 
 /** The larger first. */
 export const NETWORK_FILES: Record<string, string> = { full: "english.lifter", small: "english-small.lifter" };
@@ -26,7 +26,7 @@ export interface EnglishNetwork {
 export function toNetwork(model: Model, name: string): EnglishNetwork {
   const sections = unpackSections(model.bytes);
   const [tying, shape] = [SECTION_PHONE_TYING, SECTION_PHONE_SHAPE].map((id) => sections.get(id)?.slice().buffer);
-  if (!shape || tying?.byteLength !== 2 * HALVES) {
+  if (!shape || tying?.byteLength !== 2 * BIPHONES) {
     throw new LifterError(name, "this is no phone network", "Give a file that `npm run english` made.");
   }
   for (const id of [SECTION_PHONE_TYING, SECTION_DESCRIPTION]) sections.delete(id);

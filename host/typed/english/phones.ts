@@ -1,5 +1,5 @@
-// The sounds of English as the phone network knows them. Each phone is two halves: the first depends on the phone
-// before it and the second on the one after, and halves that sound alike share a state.
+// The sounds of English as the phone network knows them. Each phone is two biphones: side 0 depends on the phone
+// before it and side 1 on the one after, and biphones that sound alike share a state.
 import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { defaultFrontEnd, type FrontEndSettings } from "../../model/front-end-tables.js";
 
@@ -22,10 +22,10 @@ export function toPhones(arpabet: readonly string[]): number[] {
   return arpabet.map((symbol) => PHONES.indexOf(symbol === "AH0" ? "AX" : symbol.replace(/\d$/, "")));
 }
 
-/** The state of each half of each phone beside each neighbour, at `halfIndex`. State 0 is silence. */
+/** The state of each biphone, at `biphoneIndex`. State 0 is silence. */
 export type Tying = Int16Array;
-export const HALVES: number = 2 * PHONES.length ** 2;
+export const BIPHONES: number = 2 * PHONES.length ** 2;
 
-export function halfIndex(phone: number, half: number, neighbour: number): number {
-  return (2 * phone + half) * PHONES.length + neighbour;
+export function biphoneIndex(phone: number, side: number, neighbour: number): number {
+  return (2 * phone + side) * PHONES.length + neighbour;
 }

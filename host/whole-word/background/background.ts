@@ -1,5 +1,5 @@
-// What speech in general is like, learned from open corpora by host/recipes/background/make-background.ts. Features are those of the
-// default front end, with each recording's peak level at a c0 of zero.
+// What speech in general is like, learned from open corpora by host/recipes/background/make-background.ts. Features are
+// those of the default front end, with each recording's peak level at a c0 of zero.
 import { readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { packagePath } from "../../../device/package-root.js";

@@ -20,7 +20,7 @@ import { OTHER_WORDS, otherWords } from "./other-words.js";
 export interface VerifierWeights {
   word: number[];
   pause: number[];
-  /** A model's bias is `bias` less `slope` times its readiness to believe other words. */
+  /** A model's bias is `bias` less `slope` times its readiness to accept other words. */
   bias: number;
   slope: number;
 }

@@ -1,7 +1,7 @@
 // Noise-adaptive, discriminative training. Each noisy copy is scored by the Gaussians as vts would adapt them, and the
 // clean Gaussians take one natural-gradient step, through the Jacobian, on
 //   ln p(copy, its words) - ln p(copy, any words, with wrong states boosted) + LIKELIHOOD_SHARE ln p(copy | its words)
-// The last term keeps them fit for estimating the environment and for judging confidence.
+// The last term keeps them fit for estimating the environment and for confidence.
 import { CEPSTRA } from "../../../shared/frontend/layout.js";
 import {
   NOISE_GAUSSIANS,

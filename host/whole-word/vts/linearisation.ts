@@ -1,4 +1,5 @@
-// The equations of shared/whole-word/adaptation/vts/taylor-series.ts in floats, with the derivatives that training needs.
+// The equations of shared/whole-word/adaptation/vts/taylor-series.ts in floats, with the derivatives that training
+// needs.
 import { CEPSTRUM_SHIFT } from "../../../shared/arithmetic/formats.js";
 import { CEPSTRA } from "../../../shared/frontend/layout.js";
 import { STREAMS } from "../../../shared/whole-word/adaptation/vts/taylor-series.js";

@@ -1,4 +1,4 @@
-// Fresh noisy copies of the takes, each with the surroundings that a listener would come to believe in.
+// Fresh noisy copies of the takes, each with the surroundings that a listener would come to estimate.
 import { CEPSTRA } from "../../../shared/frontend/layout.js";
 import {
   BELOW_WORD_EDGES,

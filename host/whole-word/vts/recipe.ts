@@ -55,7 +55,7 @@ export interface VtsJob {
   examples: Example[];
   recipe: Recipe;
   grammar: Grammar;
-  /** Whether the words will be judged against the background of all speech, which then shapes them too. */
+  /** Whether the words will be verified against the background of all speech, which then shapes them too. */
   verified: boolean;
   /** Recordings of noise to train with, besides synthetic ones. */
   noises: Int16Array[];

@@ -1,12 +1,12 @@
-// What becomes of a path that has reached the end of a command: it is judged, and if it is believed, it wakes the
-// listener or is reported.
+// What becomes of a path that has reached the end of a command: it gets a confidence, and if it is accepted, it wakes
+// the listener or is reported.
 import type { Int } from "../../arithmetic/formats.js";
 import type { Meter } from "../../listening/meter.js";
 import { bindResults, type Results } from "../../listening/results.js";
-import { Attention, bindAttention, restartAttention, wakeUp } from "../../listening/wake-state.js";
+import { WakeState, bindWakeState, restartWakeState, wakeUp } from "../../listening/wake-state.js";
 import type { ModelReader } from "../../model/reader.js";
 import type { Arena } from "../../runtime/arena.js";
-import { bindVerdict, judgePhrase, Verdict } from "./confidence.js";
+import { bindConfidenceRule, phraseConfidence, ConfidenceRule } from "./confidence.js";
 import type { Graph } from "./graph.js";
 import { type GraphSearch, isOpenEnd, WORDS_BEHIND } from "./graph-search.js";
 import { bindPhrase, dropThrough, lastWakeEntry, NO_ENTRY, Phrase, readPhrase, reportCommand } from "./phrase.js";
@@ -16,64 +16,77 @@ export const NO_CONFIDENCE: Int = -1;
 /** Beside a command's words and slots: its intent and end, a waking, a rejection and a sleep. */
 const OTHER_RESULTS: Int = 5;
 
-export class Hearing {
+export class Acceptance {
   phrase: Phrase = new Phrase();
-  verdict: Verdict = new Verdict();
-  attention: Attention = new Attention();
-  /** While listening, the least confidence that is believed. */
+  rule: ConfidenceRule = new ConfidenceRule();
+  wakeState: WakeState = new WakeState();
+  /** While listening, the least confidence that is accepted. */
   threshold: Int = 0;
   /** Whether `phrase` has commands left to report, and whether it ever had. */
   reporting: boolean = false;
   reported: boolean = false;
 }
 
-export function bindHearing(hearing: Hearing, model: ModelReader, arena: Arena, graph: Graph, results: Results): void {
-  bindPhrase(hearing.phrase, arena, WORDS_BEHIND + 2 * (graph.longest + 1));
-  bindVerdict(hearing.verdict, model, arena);
-  bindAttention(hearing.attention, model);
+export function bindAcceptance(
+  acceptance: Acceptance,
+  model: ModelReader,
+  arena: Arena,
+  graph: Graph,
+  results: Results,
+): void {
+  bindPhrase(acceptance.phrase, arena, WORDS_BEHIND + 2 * (graph.longest + 1));
+  bindConfidenceRule(acceptance.rule, model, arena);
+  bindWakeState(acceptance.wakeState, model);
   bindResults(results, arena, graph.longest + graph.slots + OTHER_RESULTS);
 }
 
-export function restartHearing(hearing: Hearing, listening: boolean): void {
-  restartAttention(hearing.attention, listening);
-  hearing.verdict.talk = 0;
-  hearing.reporting = false;
-  hearing.reported = false;
+export function restartAcceptance(acceptance: Acceptance, listening: boolean): void {
+  restartWakeState(acceptance.wakeState, listening);
+  acceptance.rule.talk = 0;
+  acceptance.reporting = false;
+  acceptance.reported = false;
 }
 
 /** A wake phrase that is all that the model knows is a command like any other. */
-function wakeEntry(hearing: Hearing, graph: Graph): Int {
-  return hearing.attention.timeout > 0 ? lastWakeEntry(hearing.phrase, graph) : NO_ENTRY;
+function wakeEntry(acceptance: Acceptance, graph: Graph): Int {
+  return acceptance.wakeState.timeout > 0 ? lastWakeEntry(acceptance.phrase, graph) : NO_ENTRY;
 }
 
-/** Reads a final token's commands into `phrase`, and returns their confidence, or NO_CONFIDENCE if they cannot count. */
-export function judgeToken(hearing: Hearing, search: GraphSearch, token: Int): Int {
-  const phrase = hearing.phrase;
+/**
+ * Reads a final token's commands into `phrase`, and returns their confidence, or NO_CONFIDENCE if they cannot count.
+ */
+export function tokenConfidence(acceptance: Acceptance, search: GraphSearch, token: Int): Int {
+  const phrase = acceptance.phrase;
   if (token === NO_TOKEN || !readPhrase(phrase, search.tokens, token, search.frame)) return NO_CONFIDENCE;
-  const wake = wakeEntry(hearing, search.graph);
-  if (hearing.attention.asleep && wake === NO_ENTRY) return NO_CONFIDENCE;
+  const wake = wakeEntry(acceptance, search.graph);
+  if (acceptance.wakeState.asleep && wake === NO_ENTRY) return NO_CONFIDENCE;
   // Asleep, the wake phrase and a command that follows at once vouch for each other. Awake, it has had its say.
-  if (!hearing.attention.asleep && wake !== NO_ENTRY && wake < phrase.end - 1) dropThrough(phrase, wake);
-  return judgePhrase(hearing.verdict, phrase, search.graph, isOpenEnd(search, nodeOfKey(search.tokens.keys[token])));
+  if (!acceptance.wakeState.asleep && wake !== NO_ENTRY && wake < phrase.end - 1) dropThrough(phrase, wake);
+  return phraseConfidence(
+    acceptance.rule,
+    phrase,
+    search.graph,
+    isOpenEnd(search, nodeOfKey(search.tokens.keys[token])),
+  );
 }
 
-/** Acts on the phrase that judgeToken has just read. */
-export function acceptPhrase(hearing: Hearing, search: GraphSearch, results: Results, confidence: Int): void {
-  const phrase = hearing.phrase;
-  const wake = wakeEntry(hearing, search.graph);
+/** Acts on the phrase that tokenConfidence has just read. */
+export function acceptPhrase(acceptance: Acceptance, search: GraphSearch, results: Results, confidence: Int): void {
+  const phrase = acceptance.phrase;
+  const wake = wakeEntry(acceptance, search.graph);
   if (wake !== NO_ENTRY) {
     if (search.listening)
-      wakeUp(hearing.attention, results, phrase.starts[phrase.first], phrase.starts[wake], confidence);
+      wakeUp(acceptance.wakeState, results, phrase.starts[phrase.first], phrase.starts[wake], confidence);
     dropThrough(phrase, wake);
   }
-  hearing.attention.lastHeard = phrase.starts[phrase.end - 1];
-  hearing.reporting = phrase.first < phrase.end;
-  hearing.reported = hearing.reported || hearing.reporting;
+  acceptance.wakeState.lastHeard = phrase.starts[phrase.end - 1];
+  acceptance.reporting = phrase.first < phrase.end;
+  acceptance.reported = acceptance.reported || acceptance.reporting;
 }
 
 /** Reports one more command, if there is one. */
-export function reportNext(hearing: Hearing, graph: Graph, results: Results, meter: Meter): void {
-  if (!hearing.reporting) return;
-  reportCommand(hearing.phrase, graph, results, meter);
-  hearing.reporting = hearing.phrase.first < hearing.phrase.end;
+export function reportNext(acceptance: Acceptance, graph: Graph, results: Results, meter: Meter): void {
+  if (!acceptance.reporting) return;
+  reportCommand(acceptance.phrase, graph, results, meter);
+  acceptance.reporting = acceptance.phrase.first < acceptance.phrase.end;
 }

@@ -1,5 +1,5 @@
-// How much a phrase is believed, from 0 to 100. The whole must have enough evidence, which is a weighted sum. No word of
-// it may fit much worse than the free loop either, or a long command could carry a wrong word along.
+// A phrase's confidence, from 0 to 100. The whole must have enough evidence, which is a weighted sum. No word of
+// it may fit much worse than the phone loop either, or a long command could carry a wrong word along.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
 import { divide, NO_INT16, NO_INT32, wrapSub } from "../../arithmetic/primitives.js";
@@ -9,7 +9,7 @@ import { type Arena, takeInt32 } from "../../runtime/arena.js";
 import { type Graph, LABEL_PHONES, labelField, SECTION_COMMAND_EVIDENCE } from "./graph.js";
 import { isIntentEntry, lastWakeEntry, NO_ENTRY, type Phrase } from "./phrase.js";
 
-/** The phrase's log likelihood ratio against the free loop, with the pauses on each side. */
+/** The phrase's log likelihood ratio against the phone loop, with the pauses on each side. */
 export const EVIDENCE_RATIO: Int = 0;
 export const EVIDENCE_PHONES: Int = 1;
 /** Frames a phone. A word that is not there is hurried through. */
@@ -18,13 +18,13 @@ export const EVIDENCE_PACE: Int = 2;
 export const EVIDENCE_TALK: Int = 3;
 export const EVIDENCE_KINDS: Int = 4;
 /** After a weight for each kind, the model has the most that each counts for, and then these. */
-export const VERDICT_COMMAND_BIAS: Int = 2 * EVIDENCE_KINDS;
-export const VERDICT_WAKE_BIAS: Int = VERDICT_COMMAND_BIAS + 1;
+export const CONFIDENCE_COMMAND_BIAS: Int = 2 * EVIDENCE_KINDS;
+export const CONFIDENCE_WAKE_BIAS: Int = CONFIDENCE_COMMAND_BIAS + 1;
 /** Added when no pause need follow. */
-export const VERDICT_OPEN_BIAS: Int = VERDICT_COMMAND_BIAS + 2;
-export const VERDICT_WORD_BIAS: Int = VERDICT_COMMAND_BIAS + 3;
-export const VERDICT_WORD_WEIGHT: Int = VERDICT_COMMAND_BIAS + 4;
-export const VERDICT_FIELDS: Int = VERDICT_COMMAND_BIAS + 5;
+export const CONFIDENCE_OPEN_BIAS: Int = CONFIDENCE_COMMAND_BIAS + 2;
+export const CONFIDENCE_WORD_BIAS: Int = CONFIDENCE_COMMAND_BIAS + 3;
+export const CONFIDENCE_WORD_WEIGHT: Int = CONFIDENCE_COMMAND_BIAS + 4;
+export const CONFIDENCE_FIELDS: Int = CONFIDENCE_COMMAND_BIAS + 5;
 
 /** Evidence is counted as Scores are, and so are weights and biases, in points of confidence. */
 export const EVIDENCE_UNIT: Int = logLikelihood(1);
@@ -33,21 +33,21 @@ const LONGEST_WORD_FRAMES: Int = 1000;
 const FRAMES_A_SECOND: Int = 100;
 const MOST_TALK_FRAMES: Int = 4 * FRAMES_A_SECOND;
 
-export class Verdict {
+export class ConfidenceRule {
   weights: Int16Array = NO_INT16;
   evidence: Int32Array = NO_INT32;
   /** Frames of rejected speech, of which each step forgets one. */
   talk: Int = 0;
 }
 
-export function bindVerdict(verdict: Verdict, model: ModelReader, arena: Arena): void {
-  verdict.weights = sectionInt16(model, SECTION_COMMAND_EVIDENCE, VERDICT_FIELDS);
-  verdict.evidence = takeInt32(arena, EVIDENCE_KINDS);
+export function bindConfidenceRule(rule: ConfidenceRule, model: ModelReader, arena: Arena): void {
+  rule.weights = sectionInt16(model, SECTION_COMMAND_EVIDENCE, CONFIDENCE_FIELDS);
+  rule.evidence = takeInt32(arena, EVIDENCE_KINDS);
 }
 
 /** Adds frames of talk, or with a negative number forgets some. */
-export function countTalk(verdict: Verdict, frames: Int): void {
-  verdict.talk = clamp(verdict.talk + minimum(frames, MOST_TALK_FRAMES), 0, MOST_TALK_FRAMES);
+export function countTalk(rule: ConfidenceRule, frames: Int): void {
+  rule.talk = clamp(rule.talk + minimum(frames, MOST_TALK_FRAMES), 0, MOST_TALK_FRAMES);
 }
 
 function pointsFor(weight: Int, evidence: Score): Int {
@@ -59,8 +59,8 @@ function toConfidence(points: Int): Int {
 }
 
 /** Gives each word the confidence of its own fit, which counts the pause before it and, after a command, that too. */
-function weighWords(verdict: Verdict, phrase: Phrase, graph: Graph): void {
-  const weights = verdict.weights;
+function weighWords(rule: ConfidenceRule, phrase: Phrase, graph: Graph): void {
+  const weights = rule.weights;
   let phones = 0;
   let frames = 0;
   let before = phrase.opening;
@@ -69,26 +69,27 @@ function weighWords(verdict: Verdict, phrase: Phrase, graph: Graph): void {
     if (isIntentEntry(phrase, graph, entry)) continue;
     const after = phrase.scores[entry + 1 < phrase.end && isIntentEntry(phrase, graph, entry + 1) ? entry + 1 : entry];
     phrase.confidences[entry] = toConfidence(
-      weights[VERDICT_WORD_BIAS] + pointsFor(weights[VERDICT_WORD_WEIGHT], after - before),
+      weights[CONFIDENCE_WORD_BIAS] + pointsFor(weights[CONFIDENCE_WORD_WEIGHT], after - before),
     );
     before = after;
     phones += labelField(graph, phrase.labels[entry], LABEL_PHONES);
     frames += clamp(wrapSub(phrase.ends[entry], phrase.starts[entry]), 0, LONGEST_WORD_FRAMES);
   }
-  verdict.evidence[EVIDENCE_RATIO] = before - phrase.opening;
-  verdict.evidence[EVIDENCE_PHONES] = phones * EVIDENCE_UNIT;
-  verdict.evidence[EVIDENCE_PACE] = divide(frames * EVIDENCE_UNIT, maximum(1, phones));
+  rule.evidence[EVIDENCE_RATIO] = before - phrase.opening;
+  rule.evidence[EVIDENCE_PHONES] = phones * EVIDENCE_UNIT;
+  rule.evidence[EVIDENCE_PACE] = divide(frames * EVIDENCE_UNIT, maximum(1, phones));
 }
 
 /** Sets each word's confidence, and returns the least. */
-export function judgePhrase(verdict: Verdict, phrase: Phrase, graph: Graph, open: boolean): Int {
-  const weights = verdict.weights;
-  weighWords(verdict, phrase, graph);
-  verdict.evidence[EVIDENCE_TALK] = divide(verdict.talk * EVIDENCE_UNIT, FRAMES_A_SECOND);
+export function phraseConfidence(rule: ConfidenceRule, phrase: Phrase, graph: Graph, open: boolean): Int {
+  const weights = rule.weights;
+  weighWords(rule, phrase, graph);
+  rule.evidence[EVIDENCE_TALK] = divide(rule.talk * EVIDENCE_UNIT, FRAMES_A_SECOND);
   const wakes = lastWakeEntry(phrase, graph) !== NO_ENTRY;
-  let points: Int = weights[wakes ? VERDICT_WAKE_BIAS : VERDICT_COMMAND_BIAS] + (open ? weights[VERDICT_OPEN_BIAS] : 0);
+  let points: Int =
+    weights[wakes ? CONFIDENCE_WAKE_BIAS : CONFIDENCE_COMMAND_BIAS] + (open ? weights[CONFIDENCE_OPEN_BIAS] : 0);
   for (let kind = 0; kind < EVIDENCE_KINDS; kind++)
-    points += pointsFor(weights[kind], minimum(verdict.evidence[kind], weights[EVIDENCE_KINDS + kind]));
+    points += pointsFor(weights[kind], minimum(rule.evidence[kind], weights[EVIDENCE_KINDS + kind]));
   let least = 100;
   for (let entry = phrase.first; entry < phrase.end; entry++) {
     phrase.confidences[entry] = minimum(phrase.confidences[entry], toConfidence(points));

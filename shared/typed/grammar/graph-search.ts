@@ -1,5 +1,5 @@
 // One step of a Viterbi beam search over the graph. Each path stays in its state, moves to the next, or at a cost
-// passes through that too, as a phone may be shorter than two steps. Scores are relative to the free loop's best path.
+// passes through that too, as a phone may be shorter than two steps. Scores are relative to the phone loop's best path.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
 import { NO_INT32 } from "../../arithmetic/primitives.js";
@@ -26,7 +26,7 @@ import {
   OPERAND_BITS,
   OPERAND_MASK,
 } from "./graph.js";
-import { advanceFreeLoop, bindFreeLoop, FreeLoop } from "./phone-loop.js";
+import { advancePhoneLoop, bindPhoneLoop, PhoneLoop } from "./phone-loop.js";
 import { bindSearchSettings, SearchSettings } from "./settings.js";
 import {
   bindTokens,
@@ -64,7 +64,7 @@ export const WORDS_BEHIND: Int = 48;
 export class GraphSearch {
   settings: SearchSettings = new SearchSettings();
   graph: Graph = new Graph();
-  loop: FreeLoop = new FreeLoop();
+  loop: PhoneLoop = new PhoneLoop();
   tokens: Tokens = new Tokens();
   walks: Int32Array = NO_INT32;
   stepsLeft: Int = 0;
@@ -80,14 +80,14 @@ export class GraphSearch {
   beam: Score = 0;
   threshold: Score = 0;
   best: Int = 0;
-  /** What this step gives a pause, against the free loop. */
+  /** What this step gives a pause, against the phone loop. */
   pauseScore: Score = 0;
 }
 
 export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: Arena, scorer: PhoneScorer): void {
   bindSearchSettings(search.settings, model);
   bindGraph(search.graph, model, scorer.states, arena.measuring);
-  bindFreeLoop(search.loop, model, arena, scorer.network.states);
+  bindPhoneLoop(search.loop, model, arena, scorer.network.states);
   const tokens = search.settings.tokens;
   bindTokens(search.tokens, arena, tokens, tokens + (tokens >> 1) + 2 * (WORDS_BEHIND + search.graph.longest));
   search.walks = takeInt32(arena, (MAX_FORKS + 1) * WALK_FIELDS);
@@ -137,7 +137,7 @@ function isKept(graph: Graph, node: Int): boolean {
 
 /** While nobody speaks, a path that is far behind silence will lose to one that starts later. */
 function beamOf(search: GraphSearch, scorer: PhoneScorer): Score {
-  return scorer.idle ? minimum(search.beam, IDLE_BEAM) : search.beam;
+  return scorer.mayIdle ? minimum(search.beam, IDLE_BEAM) : search.beam;
 }
 
 function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
@@ -189,7 +189,7 @@ function passState(search: GraphSearch, scorer: PhoneScorer, walk: Int): boolean
   if (walks[walk + WALK_SKIPPED] !== 0) return false;
   walks[walk + WALK_SKIPPED] = 1;
   walks[walk + WALK_SCORE] -= search.settings.skipCost;
-  // A step gains little on the free loop, so a path below the threshold will stay there.
+  // A step gains little on the phone loop, so a path below the threshold will stay there.
   return walks[walk + WALK_SCORE] >= search.threshold && leaveState(search, walk);
 }
 
@@ -252,7 +252,7 @@ function adjustBeam(search: GraphSearch): void {
 export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): void {
   const tokens = search.tokens;
   const settings = search.settings;
-  if (!search.ended) advanceFreeLoop(search.loop, settings, scorer.scores, search.frame);
+  if (!search.ended) advancePhoneLoop(search.loop, settings, scorer.scores, search.frame);
   const worstPause = 0 - (search.listening ? settings.mismatchCost : settings.fillerCost);
   search.pauseScore = search.ended ? 0 : maximum(scorer.scores[NO_SPEECH_STATE] - search.loop.gain, worstPause);
   if (tokens.links.free < tokens.capacity >> 1) reclaimHistories(tokens);

@@ -6,15 +6,16 @@ import { NO_INT16, NO_INT32, wrapSub } from "../../arithmetic/primitives.js";
 import { fill32 } from "../../arithmetic/vectors.js";
 import { type ModelReader, readSetting, requireRising, sectionInt16 } from "../../model/reader.js";
 import { type Arena, takeInt32 } from "../../runtime/arena.js";
-import { NO_SPEECH_STATE, SECTION_PHONE_HALVES, SECTION_PHONE_SHAPE, SETTING_PHONES } from "../network/layout.js";
+import { NO_SPEECH_STATE, SECTION_BIPHONE_STATES, SECTION_PHONE_SHAPE, SETTING_PHONES } from "../network/layout.js";
 import type { SearchSettings } from "./settings.js";
 
 const UNREACHED_PHONE: Score = -1 << 20;
 
-export class FreeLoop {
-  halves: Int = 0;
+export class PhoneLoop {
+  /** Two to a phone, each filled by any of its biphone states. */
+  positions: Int = 0;
   firstStates: Int16Array = NO_INT16;
-  /** The best path into each half of each phone, and into silence, less the best of all. */
+  /** The best path into each position, and into silence, less the best of all. */
   paths: Int32Array = NO_INT32;
   silence: Score = 0;
   bestPhoneEnd: Score = 0;
@@ -25,29 +26,29 @@ export class FreeLoop {
   bestState: Score = 0;
 }
 
-export function bindFreeLoop(loop: FreeLoop, model: ModelReader, arena: Arena, states: Int): void {
-  loop.halves = 2 * readSetting(model, SECTION_PHONE_SHAPE, SETTING_PHONES, 1, 256);
-  loop.firstStates = sectionInt16(model, SECTION_PHONE_HALVES, loop.halves + 1);
-  requireRising(model, loop.firstStates, loop.halves, NO_SPEECH_STATE + 1, states, 1);
-  loop.paths = takeInt32(arena, loop.halves);
+export function bindPhoneLoop(loop: PhoneLoop, model: ModelReader, arena: Arena, states: Int): void {
+  loop.positions = 2 * readSetting(model, SECTION_PHONE_SHAPE, SETTING_PHONES, 1, 256);
+  loop.firstStates = sectionInt16(model, SECTION_BIPHONE_STATES, loop.positions + 1);
+  requireRising(model, loop.firstStates, loop.positions, NO_SPEECH_STATE + 1, states, 1);
+  loop.paths = takeInt32(arena, loop.positions);
 }
 
-export function restartFreeLoop(loop: FreeLoop, frame: Int): void {
-  fill32(loop.paths, loop.halves, UNREACHED_PHONE);
+export function restartPhoneLoop(loop: PhoneLoop, frame: Int): void {
+  fill32(loop.paths, loop.positions, UNREACHED_PHONE);
   loop.silence = 0;
   loop.bestPhoneEnd = UNREACHED_PHONE;
   loop.silenceStart = frame;
 }
 
 /** @inline */
-function bestOfHalf(loop: FreeLoop, scores: Int16Array, half: Int): Score {
-  const end = loop.firstStates[half + 1];
+function bestBiphoneScore(loop: PhoneLoop, scores: Int16Array, position: Int): Score {
+  const end = loop.firstStates[position + 1];
   let best = scores[end - 1];
-  for (let state = loop.firstStates[half]; state < end - 1; state++) best = maximum(best, scores[state]);
+  for (let state = loop.firstStates[position]; state < end - 1; state++) best = maximum(best, scores[state]);
   return best;
 }
 
-export function advanceFreeLoop(loop: FreeLoop, settings: SearchSettings, scores: Int16Array, frame: Int): void {
+export function advancePhoneLoop(loop: PhoneLoop, settings: SearchSettings, scores: Int16Array, frame: Int): void {
   const paths = loop.paths;
   const entering = maximum(loop.silence, loop.bestPhoneEnd) - settings.phoneCost;
   if (loop.bestPhoneEnd > loop.silence) loop.silenceStart = frame;
@@ -55,17 +56,17 @@ export function advanceFreeLoop(loop: FreeLoop, settings: SearchSettings, scores
   let bestState: Score = scores[NO_SPEECH_STATE];
   let bestEnd = UNREACHED_PHONE;
   let best = silence;
-  for (let half = 0; half < loop.halves; half += 2) {
-    const first = bestOfHalf(loop, scores, half);
-    const second = bestOfHalf(loop, scores, half + 1);
+  for (let position = 0; position < loop.positions; position += 2) {
+    const first = bestBiphoneScore(loop, scores, position);
+    const second = bestBiphoneScore(loop, scores, position + 1);
     bestState = maximum(bestState, maximum(first, second));
-    paths[half + 1] = maximum(maximum(paths[half + 1], paths[half]), entering - settings.skipCost) + second;
-    paths[half] = maximum(paths[half], entering) + first;
-    bestEnd = maximum(bestEnd, paths[half + 1]);
-    best = maximum(best, paths[half]);
+    paths[position + 1] = maximum(maximum(paths[position + 1], paths[position]), entering - settings.skipCost) + second;
+    paths[position] = maximum(paths[position], entering) + first;
+    bestEnd = maximum(bestEnd, paths[position + 1]);
+    best = maximum(best, paths[position]);
   }
   best = maximum(best, bestEnd);
-  for (let half = 0; half < loop.halves; half++) paths[half] -= best;
+  for (let position = 0; position < loop.positions; position++) paths[position] -= best;
   loop.silence = silence - best;
   loop.bestPhoneEnd = bestEnd - best;
   loop.gain = best;
@@ -73,6 +74,6 @@ export function advanceFreeLoop(loop: FreeLoop, settings: SearchSettings, scores
 }
 
 /** The frames for which nobody has spoken, up to `frame`. */
-export function quietFrames(loop: FreeLoop, frame: Int): Int {
+export function quietFrames(loop: PhoneLoop, frame: Int): Int {
   return loop.silence === 0 ? wrapSub(frame, loop.silenceStart) : 0;
 }

@@ -24,7 +24,7 @@ export class SearchSettings {
   tokens: Int = 0;
   /** For passing two states in one step. */
   skipCost: Score = 0;
-  /** For each phone of the free loop. */
+  /** For each phone of the phone loop. */
   phoneCost: Score = 0;
   wordCost: Score = 0;
   /** For a command that follows another. */

@@ -1,5 +1,5 @@
-// The steps of input that the network has yet to take. While it rests, the latest are kept, so that it can start from
-// before the onset that roused it.
+// The steps of input that the network has yet to take. While it is idle, the latest are kept, so that it can start from
+// before the onset that woke it.
 import type { Int } from "../../arithmetic/formats.js";
 import { NO_INT16 } from "../../arithmetic/primitives.js";
 import { copy16 } from "../../arithmetic/vectors.js";

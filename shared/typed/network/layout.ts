@@ -8,12 +8,14 @@ export const SECTION_PHONE_TAPS: Int = 97;
 export const SECTION_PHONE_WEIGHTS: Int = 98;
 /** A Pair for each row of every layer: its scale, and its bias. */
 export const SECTION_PHONE_FACTORS: Int = 99;
-/** The first state of each half of each phone, and then the number of states. State 0 is silence and all other sound. */
-export const SECTION_PHONE_HALVES: Int = 100;
+/**
+ * Where each phone's left and right biphone states begin, then the number of states. State 0 is all that is no speech.
+ */
+export const SECTION_BIPHONE_STATES: Int = 100;
 /** One more layer, over the embedding's direction: a row for each state of the recorded words. */
 export const SECTION_TEMPLATE_WEIGHTS: Int = 101;
 export const SECTION_TEMPLATE_FACTORS: Int = 102;
-/** For the host alone, in the bundled networks: which state each half of a phone has beside each neighbour. */
+/** For the host alone, in the bundled networks: the tied state of each biphone. */
 export const SECTION_PHONE_TYING: Int = 103;
 
 export const SETTING_PHONE_WIDTH: Int = 0;

@@ -1,5 +1,5 @@
 // The scorer of typed commands. It is fed frames, and every third frame it has a Score for each state. A step's work is
-// spread over its three frames. While nobody speaks it rests until the next onset, and then catches up.
+// spread over its three frames. While nobody speaks it idles until the next onset, and then catches up.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { NO_INT16 } from "../../arithmetic/primitives.js";
 import { fill16 } from "../../arithmetic/vectors.js";
@@ -32,7 +32,7 @@ import { bindTemplates, observeTemplates, scoreTemplate, Templates } from "./tem
 const PART_FIRST: Int = 0;
 const PART_MIDDLE: Int = 1;
 const PART_LAST: Int = 2;
-/** How far past an onset the network must have heard, and found no speech, before it rests. */
+/** How far past an onset the network must have heard, and found no speech, before it idles. */
 const CALM_STEPS: Int = 4;
 
 export class PhoneScorer {
@@ -47,9 +47,9 @@ export class PhoneScorer {
   scores: Int16Array = NO_INT16;
   stacked: Int = 0;
   part: Int = 0;
-  /** The caller sets this while it hears no speech and awaits none, which allows resting. */
+  /** The caller sets this while it hears no speech and awaits none, which allows idling. */
+  mayIdle: boolean = false;
   idle: boolean = false;
-  resting: boolean = false;
   /** Whether the last frame dropped a step unheard. */
   skipped: boolean = false;
 }
@@ -73,8 +73,8 @@ export function restartPhoneScorer(scorer: PhoneScorer): void {
   fill16(scorer.scores, scorer.network.states, 0);
   scorer.stacked = 0;
   scorer.part = PART_FIRST;
+  scorer.mayIdle = false;
   scorer.idle = false;
-  scorer.resting = false;
 }
 
 export function feedPhoneScorer(scorer: PhoneScorer, logMel: Int16Array): void {
@@ -86,12 +86,12 @@ export function isPhoneScorerFinished(scorer: PhoneScorer): boolean {
   return scorer.part === PART_FIRST && scorer.backlog.count === 0 && !isNetworkHolding(scorer.network);
 }
 
-/** Resting leaves the network full of the room's noise, which is what it would have heard. */
-function isResting(scorer: PhoneScorer): boolean {
+/** Idling leaves the network full of the room's noise, which is what it would have heard. */
+function isIdle(scorer: PhoneScorer): boolean {
   const unheard = scorer.network.lookAhead + CALM_STEPS;
-  if (!scorer.idle || scorer.onsets.calm === 0) scorer.resting = false;
-  else if (scorer.backlog.count === 1 && scorer.onsets.calm >= unheard) scorer.resting = true;
-  return scorer.resting;
+  if (!scorer.mayIdle || scorer.onsets.calm === 0) scorer.idle = false;
+  else if (scorer.backlog.count === 1 && scorer.onsets.calm >= unheard) scorer.idle = true;
+  return scorer.idle;
 }
 
 function beginStep(scorer: PhoneScorer, inputEnded: boolean): void {
@@ -99,7 +99,7 @@ function beginStep(scorer: PhoneScorer, inputEnded: boolean): void {
   const backlog = scorer.backlog;
   const present = backlog.count > 0;
   if (!present && !(inputEnded && isNetworkHolding(network))) return;
-  if (isResting(scorer) && !inputEnded) return;
+  if (isIdle(scorer) && !inputEnded) return;
   beginNetworkStep(network, backlog.values, present ? takeFromBacklog(backlog) : 0, present);
   // Behind time, a step takes two frames.
   runBlocks(network, backlog.count > 0 ? network.blocks : network.blocks >> 1);
@@ -114,7 +114,7 @@ export function observePhones(scorer: PhoneScorer, inputEnded: boolean): boolean
   if (scorer.stacked === STEP_FRAMES) {
     scorer.stacked = 0;
     normaliseStep(scorer.input);
-    watchForOnset(scorer.onsets, scorer.input.values, scorer.idle);
+    watchForOnset(scorer.onsets, scorer.input.values, scorer.mayIdle);
     scorer.skipped = addToBacklog(scorer.backlog, scorer.input.values);
   }
   if (part === PART_FIRST) beginStep(scorer, inputEnded);

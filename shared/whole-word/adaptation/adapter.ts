@@ -1,9 +1,9 @@
 // The seam of the adapters, which fit the models to the environment between the search's frames, and may rewind it. An
-// adapter's verbs are bind, restart, feed (a cleaned frame has come), step (do one small job) and close (an utterance
-// has been judged). Only this file calls them.
+// adapter's verbs are bind, restart, feed (a compensated frame has come), step (do one small job) and close (an
+// utterance is accepted or rejected). Only this file calls them.
 import type { Int } from "../../arithmetic/formats.js";
 import { hasStage } from "../../arithmetic/primitives.js";
-import type { Cleaner } from "../../compensation/compensator.js";
+import type { Compensator } from "../../compensation/compensator.js";
 import type { NoiseTracker } from "../../compensation/noise-tracker.js";
 import type { FrontEnd } from "../../frontend/front-end.js";
 import { type ModelReader, requireOfModel } from "../../model/reader.js";
@@ -77,11 +77,11 @@ export function restartAdapter(adapter: Adapter, frontEnd: FrontEnd, firstFrame:
 }
 
 /** After the scorer has been fed the same frame. */
-export function feedAdapter(adapter: Adapter, scorer: Scorer, cleaner: Cleaner): void {
-  if (hasStage(adapter.stages, STAGE_VTS)) feedVtsAdapter(adapter.vts, cleaner.cepstra);
-  if (hasStage(adapter.stages, STAGES_COMPOSED)) feedComposer(adapter.composer, cleaner);
+export function feedAdapter(adapter: Adapter, scorer: Scorer, compensator: Compensator): void {
+  if (hasStage(adapter.stages, STAGE_VTS)) feedVtsAdapter(adapter.vts, compensator.cepstra);
+  if (hasStage(adapter.stages, STAGES_COMPOSED)) feedComposer(adapter.composer, compensator);
   if (hasStage(adapter.stages, STAGE_STATE_WIENER))
-    feedStateWiener(scorer.wiener, cleaner.tracker, scorer.acoustics.history, adapter.composer.pauseFrames);
+    feedStateWiener(scorer.wiener, compensator.tracker, scorer.acoustics.history, adapter.composer.pauseFrames);
 }
 
 /** Does the next job and returns its work, or 0 when there is none. */
@@ -112,6 +112,6 @@ export function isAdapterWaiting(adapter: Adapter): boolean {
 }
 
 /** The search starts again at `nextFrame`. */
-export function closeAdapter(adapter: Adapter, nextFrame: Int, believed: boolean): void {
-  if (hasStage(adapter.stages, STAGE_VTS)) closeVtsAdapter(adapter.vts, nextFrame, believed);
+export function closeAdapter(adapter: Adapter, nextFrame: Int, accepted: boolean): void {
+  if (hasStage(adapter.stages, STAGE_VTS)) closeVtsAdapter(adapter.vts, nextFrame, accepted);
 }

@@ -6,7 +6,7 @@ import { clamp, magnitude, minimum } from "../../arithmetic/integers.js";
 import { logAdd, logBlend } from "../../arithmetic/logarithms.js";
 import { divide, NO_INT32, saturate16, wrapSub } from "../../arithmetic/primitives.js";
 import { decibels, nats, q15 } from "../../arithmetic/units.js";
-import type { Cleaner } from "../../compensation/compensator.js";
+import type { Compensator } from "../../compensation/compensator.js";
 import { MEAN_MEMORY_FRAMES } from "../../compensation/mean-subtraction.js";
 import { isNoiseTrusted, NO_NOISE, type NoiseTracker } from "../../compensation/noise-tracker.js";
 import { CEPSTRA } from "../../frontend/layout.js";
@@ -67,21 +67,21 @@ export function restartComposer(composer: Composer): void {
   composer.composed = false;
 }
 
-export function feedComposer(composer: Composer, cleaner: Cleaner): void {
+export function feedComposer(composer: Composer, compensator: Compensator): void {
   composer.age = minimum(composer.age + 1, FRAMES_BETWEEN_COMPOSITIONS);
   composer.framesSinceOnset = composer.burstFrames === 0 ? 0 : minimum(composer.framesSinceOnset + 1, 1 << 20);
-  composer.pauseFrames = cleaner.speech ? 0 : minimum(composer.pauseFrames + 1, PAUSE_AFTER_BURST);
-  if (!cleaner.speech) return;
+  composer.pauseFrames = compensator.speech ? 0 : minimum(composer.pauseFrames + 1, PAUSE_AFTER_BURST);
+  if (!compensator.speech) return;
   composer.burstFrames = minimum(composer.burstFrames + 1, MEAN_MEMORY_FRAMES);
   const heard = composer.heard;
   const frames = clamp(heard[HEARD_FRAMES] + 1, 1, MEAN_MEMORY_FRAMES);
-  let power: LogPower = cleaner.logMel[0];
-  for (let band = 1; band < cleaner.tracker.bands; band++) power = logAdd(power, cleaner.logMel[band]);
+  let power: LogPower = compensator.logMel[0];
+  for (let band = 1; band < compensator.tracker.bands; band++) power = logAdd(power, compensator.logMel[band]);
   const weight = divide(q15(1), minimum(frames, POWER_MEMORY_FRAMES));
   heard[HEARD_POWER] = frames === 1 ? power : logBlend(heard[HEARD_POWER], power, weight);
   heard[HEARD_FRAMES] = frames;
   for (let i = 0; i < CEPSTRA; i++)
-    composer.heardMean[i] += divide((cleaner.cepstra[i] << 8) - composer.heardMean[i], frames);
+    composer.heardMean[i] += divide((compensator.cepstra[i] << 8) - composer.heardMean[i], frames);
 }
 
 function noiseInBand(composer: Composer, tracker: NoiseTracker, band: Int): LogPower {

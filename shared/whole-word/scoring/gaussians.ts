@@ -18,7 +18,7 @@ export const SETTING_STATES: Int = 0;
 export const SETTING_GAUSSIANS: Int = 1;
 
 export const SILENCE_STATE: Int = 0;
-/** A mixture over all speech, belonging to no word: what a word must beat to be believed. */
+/** A mixture over all speech, belonging to no word: what a word must beat to be accepted. */
 export const BACKGROUND_STATE: Int = 1;
 export const MAX_GAUSSIANS: Int = 32000;
 export const WORST_SCORE: Score = logLikelihood(-1024);

@@ -1,10 +1,10 @@
 // The seam of the scorers. The search asks for a state's score, and never learns how it was made. A scorer's verbs are
-// bind, restart, feed (a cleaned frame has come), observe (turn to a frame) and score. Only this file calls them.
+// bind, restart, feed (a compensated frame has come), observe (turn to a frame) and score. Only this file calls them.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { maximum } from "../../arithmetic/integers.js";
 import { hasStage } from "../../arithmetic/primitives.js";
 import { copy16 } from "../../arithmetic/vectors.js";
-import type { Cleaner } from "../../compensation/compensator.js";
+import type { Compensator } from "../../compensation/compensator.js";
 import type { FrontEnd } from "../../frontend/front-end.js";
 import { CEPSTRA } from "../../frontend/layout.js";
 import { type ModelReader, requireOfModel } from "../../model/reader.js";
@@ -94,14 +94,14 @@ export function restartScorer(scorer: Scorer, frontEnd: FrontEnd, firstFrame: In
   if (hasStage(scorer.stages, STAGES_COMPOSED)) restartComposition(scorer.composition, frontEnd);
 }
 
-export function feedScorer(scorer: Scorer, cleaner: Cleaner): void {
+export function feedScorer(scorer: Scorer, compensator: Compensator): void {
   const acoustics = scorer.acoustics;
   const vectors = acoustics.history.vectors;
   const at = addFrame(acoustics.history);
-  copy16(vectors, at, cleaner.cepstra, 0, CEPSTRA);
+  copy16(vectors, at, compensator.cepstra, 0, CEPSTRA);
   if (hasStage(scorer.stages, STAGES_READING_SPECTRA))
-    copy16(vectors, at + CEPSTRA, cleaner.logMel, 0, acoustics.bands);
-  if (hasStage(scorer.stages, STAGE_SMOOTHING)) feedStateSmoother(acoustics, at, cleaner);
+    copy16(vectors, at + CEPSTRA, compensator.logMel, 0, acoustics.bands);
+  if (hasStage(scorer.stages, STAGE_SMOOTHING)) feedStateSmoother(acoustics, at, compensator);
 }
 
 /** Makes `frame`, which is still in the history, the one that states are scored against. */

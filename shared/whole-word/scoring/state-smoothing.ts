@@ -18,7 +18,7 @@ import { logBlend, logSubtract } from "../../arithmetic/logarithms.js";
 import { divide, NO_INT16, NO_INT32, saturate16 } from "../../arithmetic/primitives.js";
 import { nats, q15 } from "../../arithmetic/units.js";
 import { copy16 } from "../../arithmetic/vectors.js";
-import type { Cleaner } from "../../compensation/compensator.js";
+import type { Compensator } from "../../compensation/compensator.js";
 import { trustedNoise } from "../../compensation/noise-tracker.js";
 import { SETTING_SPECTRAL_FLOOR } from "../../compensation/spectral-subtraction.js";
 import { CEPSTRA } from "../../frontend/layout.js";
@@ -54,7 +54,7 @@ export function bindStateSmoother(
   acoustics: Acoustics,
   trellis: Trellis,
 ): void {
-  const tokens = trellis.lanes * trellis.network.nodes;
+  const tokens = trellis.lanes * trellis.graph.nodes;
   trellis.stayScores = takeInt32(arena, tokens);
   smoother.floor = readSetting(model, SECTION_SUBTRACTION, SETTING_SPECTRAL_FLOOR, nats(-10), 0);
   smoother.counts = takeInt16(arena, tokens);
@@ -64,12 +64,12 @@ export function bindStateSmoother(
 }
 
 /** Completes the history's newest vector, which starts at `at`. */
-export function feedStateSmoother(acoustics: Acoustics, at: Int, cleaner: Cleaner): void {
+export function feedStateSmoother(acoustics: Acoustics, at: Int, compensator: Compensator): void {
   const bands = acoustics.bands;
   const vectors = acoustics.history.vectors;
-  copy16(vectors, at + CEPSTRA + bands, cleaner.delayLine, cleaner.heardAt, bands);
+  copy16(vectors, at + CEPSTRA + bands, compensator.delayLine, compensator.heardAt, bands);
   for (let band = 0; band < bands; band++)
-    vectors[at + CEPSTRA + 2 * bands + band] = trustedNoise(cleaner.tracker, band);
+    vectors[at + CEPSTRA + 2 * bands + band] = trustedNoise(compensator.tracker, band);
 }
 
 /** Where the history has the observed frame's Y. Its N follows. */
@@ -125,7 +125,7 @@ export function scoreSmoothedStays(
     trellis.stayScores[token] = 0;
     if (node === LEAD_NODE && trellis.nextFrame === trellis.firstFrame)
       restartAverage(smoother, acoustics, token, SILENCE_STATE);
-    else trellis.stayScores[token] = smoothingBonus(smoother, acoustics, token, trellis.network.nodeStates[node]);
+    else trellis.stayScores[token] = smoothingBonus(smoother, acoustics, token, trellis.graph.nodeStates[node]);
   }
 }
 
@@ -136,7 +136,7 @@ export function followSmoothedMoves(smoother: StateSmoother, acoustics: Acoustic
     let token = 8 * at;
     for (let moves = trellis.moves[row + at]; moves !== 0; moves >>= 1) {
       if ((moves & 1) !== 0)
-        restartAverage(smoother, acoustics, token, trellis.network.nodeStates[nodeOfToken(trellis, token)]);
+        restartAverage(smoother, acoustics, token, trellis.graph.nodeStates[nodeOfToken(trellis, token)]);
       token++;
     }
   }

@@ -1,4 +1,4 @@
-// Gives each word of a finished path a confidence, a frame at a time, and reports those that are believed.
+// Gives each word of a finished path a confidence, a frame at a time, and reports those that are accepted.
 //
 // A model with a verifier leaves the confidence to it, and its commands must stand apart. For any other it is a
 // weighted sum of how much better the word's states fit than the background mixture or silence does, how far the
@@ -14,7 +14,7 @@ import { sleepIfIdle } from "../../listening/wake-state.js";
 import { type ModelReader, readSetting } from "../../model/reader.js";
 import { SECTION_LISTENING } from "../../model/sections.js";
 import type { Arena } from "../../runtime/arena.js";
-import { EVIDENCE_WORK, VERDICT_WORK, VERIFY_WORK } from "../../runtime/work.js";
+import { EVIDENCE_WORK, DECISION_WORK, VERIFY_WORK } from "../../runtime/work.js";
 import { BACKGROUND_STATE, SILENCE_STATE } from "../scoring/gaussians.js";
 import { observeScorer, scoreState, scoringWork } from "../scoring/scorer.js";
 import { hasAnyWord, type Path } from "../trellis/path.js";
@@ -35,8 +35,8 @@ import {
   verifyWord,
   weighPauseFrame,
 } from "./verifier.js";
-import { restingGain } from "./viterbi.js";
-import { clearWordEvidence, gatherWordEvidence, noteRestingFrame } from "./word-evidence.js";
+import { phrasePauseGain } from "./viterbi.js";
+import { clearWordEvidence, gatherWordEvidence, notePausedFrame } from "./word-evidence.js";
 import { bindWordRun, extendRun, followsRun, isRunDecided, restartWordRun, settleRun, WordRun } from "./word-run.js";
 
 export const SETTING_CONFIDENCE_BIAS: Int = 0;
@@ -53,7 +53,7 @@ const GREATEST_FIT: Score = logLikelihood(50);
 /** By this long after a word, the search has found any that began within the pause. */
 const RUN_PATIENCE: Int = PAUSE_FRAMES + 12;
 
-export class Judge {
+export class ConfidenceEstimator {
   bias: Int = 0;
   fitWeight: Int = 0;
   leadWeight: Int = 0;
@@ -63,7 +63,7 @@ export class Judge {
   verifier: Verifier = new Verifier();
   run: WordRun = new WordRun();
   reporter: Reporter = new Reporter();
-  /** The word being judged. */
+  /** The word whose confidence is being estimated. */
   index: Int = 0;
   frame: Int = 0;
   frames: Int = 0;
@@ -75,178 +75,192 @@ export class Judge {
   confidence: Int = 0;
   inPauses: boolean = false;
   /** Whether the utterance so far is fit to learn the channel from. */
-  believed: boolean = false;
+  accepted: boolean = false;
 }
 
-export function bindJudge(judge: Judge, model: ModelReader, arena: Arena, search: Search): void {
-  judge.bias = readSetting(model, SECTION_LISTENING, SETTING_CONFIDENCE_BIAS, -1 << 16, 1 << 16);
-  judge.fitWeight = readSetting(model, SECTION_LISTENING, SETTING_FIT_WEIGHT, 0, 1 << 16);
-  judge.leadWeight = readSetting(model, SECTION_LISTENING, SETTING_LEAD_WEIGHT, 0, 1 << 16);
-  judge.durationWeight = readSetting(model, SECTION_LISTENING, SETTING_DURATION_WEIGHT, 0, 1 << 16);
-  bindReporter(judge.reporter, model, search.trellis.network.words);
-  bindVerifier(judge.verifier, model, arena, search);
-  if (hasVerifier(judge.verifier.present)) bindWordRun(judge.run, arena);
+export function bindEstimator(estimator: ConfidenceEstimator, model: ModelReader, arena: Arena, search: Search): void {
+  estimator.bias = readSetting(model, SECTION_LISTENING, SETTING_CONFIDENCE_BIAS, -1 << 16, 1 << 16);
+  estimator.fitWeight = readSetting(model, SECTION_LISTENING, SETTING_FIT_WEIGHT, 0, 1 << 16);
+  estimator.leadWeight = readSetting(model, SECTION_LISTENING, SETTING_LEAD_WEIGHT, 0, 1 << 16);
+  estimator.durationWeight = readSetting(model, SECTION_LISTENING, SETTING_DURATION_WEIGHT, 0, 1 << 16);
+  bindReporter(estimator.reporter, model, search.trellis.graph.words);
+  bindVerifier(estimator.verifier, model, arena, search);
+  if (hasVerifier(estimator.verifier.present)) bindWordRun(estimator.run, arena);
 }
 
-export function restartJudge(judge: Judge, listening: boolean, firstFrame: Int): void {
-  if (hasVerifier(judge.verifier.present)) restartVerifier(judge.verifier, firstFrame);
-  restartReporter(judge.reporter, listening);
-  restartWordRun(judge.run);
-  judge.believed = false;
+export function restartEstimator(estimator: ConfidenceEstimator, listening: boolean, firstFrame: Int): void {
+  if (hasVerifier(estimator.verifier.present)) restartVerifier(estimator.verifier, firstFrame);
+  restartReporter(estimator.reporter, listening);
+  restartWordRun(estimator.run);
+  estimator.accepted = false;
 }
 
-function needsPauses(judge: Judge, search: Search): boolean {
-  return hasVerifier(judge.verifier.present) && isAwaitingCommands(search) && !judge.reporter.attention.spotting;
+function needsPauses(estimator: ConfidenceEstimator, search: Search): boolean {
+  return (
+    hasVerifier(estimator.verifier.present) && isAwaitingCommands(search) && !estimator.reporter.wakeState.spotting
+  );
 }
 
-export function beginWord(judge: Judge, path: Path, index: Int): void {
-  judge.index = index;
-  judge.frames = 0;
-  judge.fit = 0;
-  judge.states = 0;
-  judge.briefStates = 0;
-  judge.confidence = -1;
-  judge.inPauses = false;
-  judge.verifier.toneFrames = 0;
-  if (hasVerifier(judge.verifier.present)) clearWordEvidence(judge.verifier.word);
+export function beginWord(estimator: ConfidenceEstimator, path: Path, index: Int): void {
+  estimator.index = index;
+  estimator.frames = 0;
+  estimator.fit = 0;
+  estimator.states = 0;
+  estimator.briefStates = 0;
+  estimator.confidence = -1;
+  estimator.inPauses = false;
+  estimator.verifier.toneFrames = 0;
+  if (hasVerifier(estimator.verifier.present)) clearWordEvidence(estimator.verifier.word);
   if (index === path.count) return;
-  judge.frame = wrapSub(path.starts[index], path.firstAligned) > 0 ? path.starts[index] : path.firstAligned;
+  estimator.frame = wrapSub(path.starts[index], path.firstAligned) > 0 ? path.starts[index] : path.firstAligned;
 }
 
-export function believeWord(judge: Judge, path: Path, results: Results, index: Int, confidence: Int): void {
-  reportWord(judge.reporter, results, path.words[index], path.starts[index], path.ends[index], confidence);
-  judge.believed = true;
+export function acceptWord(
+  estimator: ConfidenceEstimator,
+  path: Path,
+  results: Results,
+  index: Int,
+  confidence: Int,
+): void {
+  reportWord(estimator.reporter, results, path.words[index], path.starts[index], path.ends[index], confidence);
+  estimator.accepted = true;
 }
 
-function gatherEvidence(judge: Judge, search: Search, node: Int): Int {
-  const network = search.trellis.network;
-  const word = search.path.words[judge.index];
-  const first = network.firstNodes[word];
-  const quarter = clamp(divide(4 * (node - first), pauseNode(network, word) - first), 0, 3);
+function gatherEvidence(estimator: ConfidenceEstimator, search: Search, node: Int): Int {
+  const graph = search.trellis.graph;
+  const word = search.path.words[estimator.index];
+  const first = graph.firstNodes[word];
+  const quarter = clamp(divide(4 * (node - first), pauseNode(graph, word) - first), 0, 3);
   let work = EVIDENCE_WORK;
-  if (judge.stay > 0 && restingGain(network, search.scorer, 0, node) > 0) {
-    noteRestingFrame(judge.verifier.word);
-    judge.stay = 0;
+  if (estimator.stay > 0 && phrasePauseGain(graph, search.scorer, 0, node) > 0) {
+    notePausedFrame(estimator.verifier.word);
+    estimator.stay = 0;
     return work;
   }
-  if (network.hasRests) {
+  if (graph.hasPhrasePauses) {
     // A state's best Gaussian is known only just after it is scored.
     work += scoringWork(search.scorer);
-    observeScorer(search.scorer, judge.frame);
+    observeScorer(search.scorer, estimator.frame);
   }
-  gatherWordEvidence(judge.verifier.word, search.scorer, network.nodeStates[node], quarter, judge.stay);
+  gatherWordEvidence(estimator.verifier.word, search.scorer, graph.nodeStates[node], quarter, estimator.stay);
   return work;
 }
 
-function weighFrame(judge: Judge, search: Search): Int {
+function weighFrame(estimator: ConfidenceEstimator, search: Search): Int {
   const path = search.path;
   const scorer = search.scorer;
-  const node = path.nodes[judge.frame & path.mask];
-  const next = wrapAdd(judge.frame, 1);
-  judge.stay++;
-  if (judge.frames === 0 || path.nodes[wrapSub(judge.frame, 1) & path.mask] !== node) {
-    judge.states++;
-    judge.stay = 0;
-    if (next === path.ends[judge.index] || path.nodes[next & path.mask] !== node) judge.briefStates++;
+  const node = path.nodes[estimator.frame & path.mask];
+  const next = wrapAdd(estimator.frame, 1);
+  estimator.stay++;
+  if (estimator.frames === 0 || path.nodes[wrapSub(estimator.frame, 1) & path.mask] !== node) {
+    estimator.states++;
+    estimator.stay = 0;
+    if (next === path.ends[estimator.index] || path.nodes[next & path.mask] !== node) estimator.briefStates++;
   }
-  observeScorer(scorer, judge.frame);
+  observeScorer(scorer, estimator.frame);
   let work = 0;
-  if (hasVerifier(judge.verifier.present)) {
-    work = gatherEvidence(judge, search, node);
-    if (wasTone(judge.verifier.tones, judge.frame)) judge.verifier.toneFrames++;
+  if (hasVerifier(estimator.verifier.present)) {
+    work = gatherEvidence(estimator, search, node);
+    if (wasTone(estimator.verifier.tones, estimator.frame)) estimator.verifier.toneFrames++;
   } else {
     const rival = maximum(scoreState(scorer, path.set, BACKGROUND_STATE), scoreState(scorer, path.set, SILENCE_STATE));
-    judge.fit += scoreState(scorer, path.set, search.trellis.network.nodeStates[node]) - rival;
+    estimator.fit += scoreState(scorer, path.set, search.trellis.graph.nodeStates[node]) - rival;
   }
-  judge.frames++;
-  judge.frame = next;
+  estimator.frames++;
+  estimator.frame = next;
   return work + scoringWork(scorer);
 }
 
-function wordConfidence(judge: Judge, path: Path): Int {
-  if (judge.frames === 0) return hasVerifier(judge.verifier.present) && judge.threshold > 0 ? 0 : NEUTRAL_CONFIDENCE;
-  if (hasVerifier(judge.verifier.present) && path.unfinished && judge.index === path.count - 1) return 0;
-  if (hasVerifier(judge.verifier.present))
+function wordConfidence(estimator: ConfidenceEstimator, path: Path): Int {
+  if (estimator.frames === 0)
+    return hasVerifier(estimator.verifier.present) && estimator.threshold > 0 ? 0 : NEUTRAL_CONFIDENCE;
+  if (hasVerifier(estimator.verifier.present) && path.unfinished && estimator.index === path.count - 1) return 0;
+  if (hasVerifier(estimator.verifier.present))
     return verifyWord(
-      judge.verifier,
-      path.words[judge.index],
-      divide(PERCEPTRON_ONE * judge.briefStates, judge.states),
-      judge.frames,
+      estimator.verifier,
+      path.words[estimator.index],
+      divide(PERCEPTRON_ONE * estimator.briefStates, estimator.states),
+      estimator.frames,
     );
-  const fit = clamp(divide(judge.fit, judge.frames), 0 - GREATEST_FIT, GREATEST_FIT);
-  const lead = judge.index === path.count - 1 && path.hasLead ? clamp(path.lead, 0, GREATEST_LEAD) : USUAL_LEAD;
-  const evidence = (fit * judge.fitWeight + lead * judge.leadWeight) >> SCORE_SHIFT;
-  return clamp((judge.bias + evidence - divide(judge.briefStates * judge.durationWeight, judge.states)) >> 8, 0, 100);
+  const fit = clamp(divide(estimator.fit, estimator.frames), 0 - GREATEST_FIT, GREATEST_FIT);
+  const lead = estimator.index === path.count - 1 && path.hasLead ? clamp(path.lead, 0, GREATEST_LEAD) : USUAL_LEAD;
+  const evidence = (fit * estimator.fitWeight + lead * estimator.leadWeight) >> SCORE_SHIFT;
+  return clamp(
+    (estimator.bias + evidence - divide(estimator.briefStates * estimator.durationWeight, estimator.states)) >> 8,
+    0,
+    100,
+  );
 }
 
-function settle(judge: Judge, results: Results, meter: Meter): void {
-  settleRun(judge.run, judge.threshold, judge.reporter, results, meter);
-  if (judge.run.open) judge.verifier.talk.since = judge.run.end;
+function settle(estimator: ConfidenceEstimator, results: Results, meter: Meter): void {
+  settleRun(estimator.run, estimator.threshold, estimator.reporter, results, meter);
+  if (estimator.run.open) estimator.verifier.talk.since = estimator.run.end;
 }
 
-function joinRun(judge: Judge, path: Path, results: Results, meter: Meter): void {
-  const run = judge.run;
-  const verifier = judge.verifier;
-  const start = path.starts[judge.index];
-  const confidence = judge.confidence - verifier.lenience;
+function joinRun(estimator: ConfidenceEstimator, path: Path, results: Results, meter: Meter): void {
+  const run = estimator.run;
+  const verifier = estimator.verifier;
+  const start = path.starts[estimator.index];
+  const confidence = estimator.confidence - verifier.lenience;
   if (!followsRun(run, start)) {
-    settle(judge, results, meter);
+    settle(estimator, results, meter);
     run.lenience = verifier.lenience;
     run.penaltyBefore = openingPenalty(verifier, start);
   }
   const penaltyAfter = pausePenalty(verifier, verifier.after);
-  extendRun(run, path.words[judge.index], start, path.ends[judge.index], confidence, penaltyAfter);
-  if (confidence + run.lenience - run.penaltyBefore >= judge.threshold) judge.believed = true;
-  if (isRunDecided(run, judge.threshold)) settle(judge, results, meter);
+  extendRun(run, path.words[estimator.index], start, path.ends[estimator.index], confidence, penaltyAfter);
+  if (confidence + run.lenience - run.penaltyBefore >= estimator.threshold) estimator.accepted = true;
+  if (isRunDecided(run, estimator.threshold)) settle(estimator, results, meter);
 }
 
 /** What is no word ends the run, which then has it for a neighbour. */
-function breakRun(judge: Judge, path: Path, results: Results, meter: Meter): void {
-  settle(judge, results, meter);
-  judge.run.open = false;
-  rejectWord(judge.reporter, judge.confidence);
-  closeReport(judge.reporter, results, meter, path.starts[judge.index], path.ends[judge.index]);
+function breakRun(estimator: ConfidenceEstimator, path: Path, results: Results, meter: Meter): void {
+  settle(estimator, results, meter);
+  estimator.run.open = false;
+  rejectWord(estimator.reporter, estimator.confidence);
+  closeReport(estimator.reporter, results, meter, path.starts[estimator.index], path.ends[estimator.index]);
 }
 
 /** Weighs one more frame in or beside the current word, or concludes it. Returns the work, or 0 to wait for a frame. */
-export function judgeStep(judge: Judge, search: Search, results: Results, meter: Meter): Int {
+export function stepEstimator(estimator: ConfidenceEstimator, search: Search, results: Results, meter: Meter): Int {
   const path = search.path;
-  const verifier = judge.verifier;
-  if (wrapSub(path.ends[judge.index], judge.frame) > 0) return weighFrame(judge, search);
-  if (judge.confidence < 0) judge.confidence = wordConfidence(judge, path);
-  if (!needsPauses(judge, search)) {
-    const spotting = search.listening && judge.reporter.attention.spotting;
-    const confidence = clamp(judge.confidence - (spotting ? verifier.lenience : 0), 0, 100);
-    if (confidence >= judge.threshold) believeWord(judge, path, results, judge.index, confidence);
-    else rejectWord(judge.reporter, confidence);
-  } else if (judge.confidence < judge.threshold) {
-    breakRun(judge, path, results, meter);
-  } else if (!judge.inPauses) {
+  const verifier = estimator.verifier;
+  if (wrapSub(path.ends[estimator.index], estimator.frame) > 0) return weighFrame(estimator, search);
+  if (estimator.confidence < 0) estimator.confidence = wordConfidence(estimator, path);
+  if (!needsPauses(estimator, search)) {
+    const spotting = search.listening && estimator.reporter.wakeState.spotting;
+    const confidence = clamp(estimator.confidence - (spotting ? verifier.lenience : 0), 0, 100);
+    if (confidence >= estimator.threshold) acceptWord(estimator, path, results, estimator.index, confidence);
+    else rejectWord(estimator.reporter, confidence);
+  } else if (estimator.confidence < estimator.threshold) {
+    breakRun(estimator, path, results, meter);
+  } else if (!estimator.inPauses) {
     beginPauses(verifier, search);
-    judge.inPauses = true;
+    estimator.inPauses = true;
     return VERIFY_WORK;
   } else if (!arePausesWeighed(verifier)) {
-    return weighPauseFrame(verifier, search, path.starts[judge.index], path.ends[judge.index]);
+    return weighPauseFrame(verifier, search, path.starts[estimator.index], path.ends[estimator.index]);
   } else {
-    joinRun(judge, path, results, meter);
+    joinRun(estimator, path, results, meter);
   }
-  beginWord(judge, path, judge.index + 1);
-  return hasVerifier(verifier.present) ? VERIFY_WORK : VERDICT_WORK;
+  beginWord(estimator, path, estimator.index + 1);
+  return hasVerifier(verifier.present) ? VERIFY_WORK : DECISION_WORK;
 }
 
 /** Marks the end of the utterance. While listening, one with no words at all leaves no mark. */
-export function closeUtterance(judge: Judge, search: Search, results: Results, meter: Meter): void {
+export function closeUtterance(estimator: ConfidenceEstimator, search: Search, results: Results, meter: Meter): void {
   const path = search.path;
-  judge.believed = false;
-  if (needsPauses(judge, search)) return;
-  if (path.count === 0) closeReport(judge.reporter, results, meter, 0, 0);
-  else closeReport(judge.reporter, results, meter, path.starts[0], path.ends[path.count - 1]);
+  estimator.accepted = false;
+  if (needsPauses(estimator, search)) return;
+  if (path.count === 0) closeReport(estimator.reporter, results, meter, 0, 0);
+  else closeReport(estimator.reporter, results, meter, path.starts[0], path.ends[path.count - 1]);
 }
 
 /** Between the search's frames: settles a run that nothing has followed, and goes to sleep when it is time. */
-export function watchSilence(judge: Judge, search: Search, results: Results, meter: Meter): void {
+export function watchSilence(estimator: ConfidenceEstimator, search: Search, results: Results, meter: Meter): void {
   const trellis = search.trellis;
   if (!search.listening || hasAnyWord(trellis)) return;
-  if (isExhausted(search) || wrapSub(trellis.nextFrame, judge.run.end) >= RUN_PATIENCE) settle(judge, results, meter);
-  if (judge.run.count === 0) sleepIfIdle(judge.reporter.attention, results, trellis.nextFrame);
+  if (isExhausted(search) || wrapSub(trellis.nextFrame, estimator.run.end) >= RUN_PATIENCE)
+    settle(estimator, results, meter);
+  if (estimator.run.count === 0) sleepIfIdle(estimator.reporter.wakeState, results, trellis.nextFrame);
 }

@@ -1,15 +1,15 @@
-// Puts believed words into the results, and keeps them back while the model sleeps.
+// Puts accepted words into the results, and keeps them back while the model sleeps.
 import type { Int } from "../../arithmetic/formats.js";
 import { maximum, minimum } from "../../arithmetic/integers.js";
 import { wrapAdd } from "../../arithmetic/primitives.js";
 import type { Meter } from "../../listening/meter.js";
 import { addResult, RESULT_END, RESULT_REJECTED, type Results } from "../../listening/results.js";
-import { Attention, bindAttention, restartAttention, wakeUp } from "../../listening/wake-state.js";
+import { WakeState, bindWakeState, restartWakeState, wakeUp } from "../../listening/wake-state.js";
 import { type ModelReader, readSetting } from "../../model/reader.js";
 import { SECTION_WAKE_WORD } from "../../model/sections.js";
 
 export class Reporter {
-  attention: Attention = new Attention();
+  wakeState: WakeState = new WakeState();
   wakeWord: Int = 0;
   listening: boolean = false;
   /** The utterance so far. */
@@ -22,7 +22,7 @@ export class Reporter {
 }
 
 export function bindReporter(reporter: Reporter, model: ModelReader, words: Int): void {
-  bindAttention(reporter.attention, model);
+  bindWakeState(reporter.wakeState, model);
   reporter.wakeWord = readSetting(model, SECTION_WAKE_WORD, 0, 0, words - 1);
 }
 
@@ -34,7 +34,7 @@ function beginReport(reporter: Reporter): void {
 }
 
 export function restartReporter(reporter: Reporter, listening: boolean): void {
-  restartAttention(reporter.attention, listening);
+  restartWakeState(reporter.wakeState, listening);
   reporter.listening = listening;
   beginReport(reporter);
 }
@@ -51,11 +51,11 @@ export function reportWord(
   end: Int,
   confidence: Int,
 ): void {
-  const attention = reporter.attention;
-  if (reporter.listening && attention.timeout > 0 && word === reporter.wakeWord && !reporter.hasWords) {
-    wakeUp(attention, results, start, end, confidence);
+  const wakeState = reporter.wakeState;
+  if (reporter.listening && wakeState.timeout > 0 && word === reporter.wakeWord && !reporter.hasWords) {
+    wakeUp(wakeState, results, start, end, confidence);
     reporter.woke = true;
-  } else if (attention.asleep) {
+  } else if (wakeState.asleep) {
     rejectWord(reporter, confidence);
   } else {
     addResult(results, word, start, end, confidence);
@@ -63,7 +63,7 @@ export function reportWord(
     reporter.end = end;
     reporter.confidence = minimum(reporter.confidence, confidence);
     reporter.hasWords = true;
-    attention.lastHeard = end;
+    wakeState.lastHeard = end;
   }
 }
 

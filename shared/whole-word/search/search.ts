@@ -11,10 +11,10 @@ import { DELTA_REACH } from "../history.js";
 import { bindPathScorer, bindScorer, restartScorer, Scorer, scoresPaths, scoringWork } from "../scoring/scorer.js";
 import { bindPath, finalToken, firstWordAge, hasAllWords, Path, pauseLength, tracePath } from "../trellis/path.js";
 import { allowAllWords } from "../trellis/rivals.js";
-import { bindTrellis, LONGEST_REST, restartTrellis, Trellis } from "../trellis/trellis.js";
-import { bindNetwork } from "../trellis/word-graph.js";
+import { bindTrellis, LONGEST_PHRASE_PAUSE, restartTrellis, Trellis } from "../trellis/trellis.js";
+import { bindWordGraph } from "../trellis/word-graph.js";
 import { bindViterbi, Viterbi } from "./viterbi.js";
-import { Rest, restartRest, wakeSearch } from "./voice-activity.js";
+import { VoiceActivityDetector, restartVad, wakeSearch } from "./voice-activity.js";
 
 export const SETTING_HISTORY_BITS: Int = 0;
 export const SETTING_FRAME_BUDGET: Int = 1;
@@ -38,7 +38,7 @@ export class Search {
   scorer: Scorer = new Scorer();
   trellis: Trellis = new Trellis();
   viterbi: Viterbi = new Viterbi();
-  rest: Rest = new Rest();
+  vad: VoiceActivityDetector = new VoiceActivityDetector();
   path: Path = new Path();
   listening: boolean = false;
   inputEnded: boolean = false;
@@ -59,7 +59,7 @@ export function bindSearch(
   search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
   search.wordDeadline = readSetting(model, SECTION_SCHEDULE, SETTING_WORD_DEADLINE, 0, 100);
   bindScorer(search.scorer, model, arena, frontEnd, stages, sets, historyFrames);
-  bindNetwork(search.trellis.network, model, search.scorer.acoustics.mixtures.states);
+  bindWordGraph(search.trellis.graph, model, search.scorer.acoustics.mixtures.states);
   bindTrellis(search.trellis, arena, sets, alignedFrames);
   bindPathScorer(search.scorer, model, arena, search.trellis);
   bindViterbi(search.viterbi, arena);
@@ -72,9 +72,9 @@ export function restartSearch(search: Search, frontEnd: FrontEnd, listening: boo
   allowAllWords(search.trellis);
   search.viterbi.midFrame = false;
   // A scorer of paths must see every frame.
-  restartRest(search.rest, listening && !scoresPaths(search.scorer), firstFrame);
+  restartVad(search.vad, listening && !scoresPaths(search.scorer), firstFrame);
   search.listening = listening;
-  search.trellis.beam = search.trellis.network.beam;
+  search.trellis.beam = search.trellis.graph.beam;
   search.trellis.beamShare = q15(1);
   search.trellis.lingeringCost = listening ? LINGERING_COST : 0;
   search.inputEnded = false;
@@ -100,8 +100,8 @@ export function isFarBehind(search: Search): boolean {
 }
 
 /**
- * After each frame of an endless input, so that a dear method keeps up. The beam narrows if the frame took too much of
- * `budget`, and else widens again. The rest of the budget is for catching up.
+ * After each frame of an endless input, so that a costly method keeps up. The beam narrows if the frame took too much
+ * of `budget`, and else widens again. The rest of the budget is for catching up.
  */
 export function paceBeam(search: Search, budget: Int): void {
   const work = search.viterbi.work + scoringWork(search.scorer);
@@ -126,7 +126,7 @@ export function isAwaitingCommands(search: Search): boolean {
 export function isUtteranceOver(search: Search): boolean {
   const trellis = search.trellis;
   if (isAwaitingCommands(search) && firstWordAge(trellis) >= search.wordDeadline) return true;
-  if (isAwaitingCommands(search) && trellis.restFrames >= LONGEST_REST) return true;
+  if (isAwaitingCommands(search) && trellis.phrasePauseFrames >= LONGEST_PHRASE_PAUSE) return true;
   return (
     isExhausted(search) || (search.listening && pauseLength(trellis) >= search.endpointFrames && hasAllWords(trellis))
   );
@@ -159,7 +159,7 @@ export function rewind(search: Search, onset: Int): boolean {
   let frame = wrapSub(start, REWIND_MARGIN);
   if (wholeInReach && (!search.listening || wrapSub(frame, trellis.firstFrame) < 0)) frame = trellis.firstFrame;
   if (search.partlyReported || wrapSub(next, frame) > reach) return false;
-  wakeSearch(search.rest, wrapSub(onset, trellis.nextFrame) > 0 ? onset : trellis.nextFrame);
+  wakeSearch(search.vad, wrapSub(onset, trellis.nextFrame) > 0 ? onset : trellis.nextFrame);
   restartTrellis(trellis, wrapSub(frame, trellis.nextFrame) > 0 ? trellis.nextFrame : frame);
   return true;
 }

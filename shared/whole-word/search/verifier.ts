@@ -1,9 +1,9 @@
-// Judges a command against all other speech and sound, and then the pauses on both sides of it. Only models of
+// Scores a command against all other speech and sound, and then the pauses on both sides of it. Only models of
 // commands that were trained for vts have one.
 import type { Int, Q7 } from "../../arithmetic/formats.js";
 import { clamp } from "../../arithmetic/integers.js";
 import { divide, hasVerifier, NO_INT16, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
-import type { Cleaner } from "../../compensation/compensator.js";
+import type { Compensator } from "../../compensation/compensator.js";
 import {
   type ModelReader,
   readSetting,
@@ -19,7 +19,7 @@ import {
   SECTION_WORD_WEIGHTS,
 } from "../../model/sections.js";
 import { type Arena, takeInt16 } from "../../runtime/arena.js";
-import { VERDICT_WORK } from "../../runtime/work.js";
+import { DECISION_WORK } from "../../runtime/work.js";
 import { DELTA_REACH } from "../history.js";
 import { observeScorer, scoresPacked, scoringWork } from "../scoring/scorer.js";
 import {
@@ -61,7 +61,7 @@ export class Verifier {
   before: PauseEvidence = new PauseEvidence();
   after: PauseEvidence = new PauseEvidence();
   tones: Tones = new Tones();
-  /** Of the word being judged. */
+  /** Of the word being verified. */
   toneFrames: Int = 0;
   talk: RecentTalk = new RecentTalk();
   /** The next frame of the pauses: up to PAUSE_FRAMES before the word, and from there on after it. */
@@ -73,7 +73,7 @@ export function bindVerifier(verifier: Verifier, model: ModelReader, arena: Aren
   verifier.present = sectionSize(model, SECTION_VERIFIER) > 0;
   requireOfModel(model, hasVerifier(verifier.present) || !verifier.present);
   if (!hasVerifier(verifier.present)) return;
-  const words = search.trellis.network.words;
+  const words = search.trellis.graph.words;
   requireOfModel(model, scoresPacked(search.scorer));
   verifier.bias = readSetting(model, SECTION_VERIFIER, SETTING_VERIFIER_BIAS, -1000, 1000);
   verifier.lenience = readSetting(model, SECTION_VERIFIER, SETTING_LENIENCE, 0, 100);
@@ -95,10 +95,10 @@ export function restartVerifier(verifier: Verifier, firstFrame: Int): void {
   restartTones(verifier.tones);
 }
 
-/** The frame before `next` has just been cleaned. */
-export function feedVerifier(verifier: Verifier, next: Int, cleaner: Cleaner): void {
-  feedRecentTalk(verifier.talk, next, cleaner.cepstra[0]);
-  feedTones(verifier.tones, wrapSub(next, 1), cleaner.logMel);
+/** The frame before `next` has just been compensated. */
+export function feedVerifier(verifier: Verifier, next: Int, compensator: Compensator): void {
+  feedRecentTalk(verifier.talk, next, compensator.cepstra[0]);
+  feedTones(verifier.tones, wrapSub(next, 1), compensator.logMel);
 }
 
 /** The confidence of the word whose evidence has been gathered, with all its lenience, which may take it past 100. */
@@ -133,11 +133,11 @@ export function weighPauseFrame(verifier: Verifier, search: Search, start: Int, 
   const ahead = wrapSub(history.next, frame);
   if (ahead <= DELTA_REACH && !search.inputEnded) return 0;
   verifier.pauseFrame += PAUSE_STRIDE;
-  if (ahead <= 0 || wrapSub(frame, history.oldest) < 0) return VERDICT_WORK;
+  if (ahead <= 0 || wrapSub(frame, history.oldest) < 0) return DECISION_WORK;
   observeScorer(search.scorer, frame);
   if (after) gatherPauseEvidence(verifier.after, search.scorer, distance);
   else gatherPauseEvidence(verifier.before, search.scorer, distance);
-  return VERDICT_WORK + scoringWork(search.scorer);
+  return DECISION_WORK + scoringWork(search.scorer);
 }
 
 /** The points of confidence that a command loses if it has no more than this beside it. */

@@ -21,18 +21,18 @@ import {
   beamThreshold,
   INACTIVE,
   LONG_STAY,
-  LONGEST_REST,
+  LONGEST_PHRASE_PAUSE,
   MAX_EXITS,
   moveRowAt,
   reclaimLinks,
   type Trellis,
 } from "../trellis/trellis.js";
-import { grammarRow, LEAD_NODE, type Network, NO_WORD, pauseNode } from "../trellis/word-graph.js";
+import { grammarRow, LEAD_NODE, type WordGraph, NO_WORD, pauseNode } from "../trellis/word-graph.js";
 
 /** No live token sinks below this, however long it is kept. */
 const LOWEST_SCORE: Score = -1 << 27;
 /** For each frame of a pause inside a phrase, so that a pause after a word always does better. */
-const RESTING_COST: Score = logLikelihood(1);
+const PHRASE_PAUSE_COST: Score = logLikelihood(1);
 
 /** Scratch for one frame: the best ways out of a word, best first, and the running results. */
 export class Viterbi {
@@ -81,31 +81,31 @@ function insertExit(viterbi: Viterbi, limit: Int, score: Score, word: Int, link:
 
 /** Finds the ways into `lane`'s words: from the word ends of `source`, unless it is negative, and from the lead-in. */
 function gatherExits(viterbi: Viterbi, trellis: Trellis, lane: Int, source: Int): void {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const scores = trellis.scores;
   // Without a bigram every word end leads on alike, so only the best matters.
-  const limit = network.bigram ? MAX_EXITS - 1 : 1;
+  const limit = graph.bigram ? MAX_EXITS - 1 : 1;
   viterbi.exits = 0;
-  for (let word = 0; word < network.words && source >= 0; word++) {
-    const node = pauseNode(network, word);
-    const pause = source * network.nodes + node;
-    const direct = scores[pause - 1] === INACTIVE ? INACTIVE : scores[pause - 1] + network.transitions[2 * node - 1];
+  for (let word = 0; word < graph.words && source >= 0; word++) {
+    const node = pauseNode(graph, word);
+    const pause = source * graph.nodes + node;
+    const direct = scores[pause - 1] === INACTIVE ? INACTIVE : scores[pause - 1] + graph.transitions[2 * node - 1];
     if (direct > scores[pause]) {
       insertExit(viterbi, limit, direct, word, trellis.tokenLinks[pause - 1], trellis.nextFrame);
     } else if (scores[pause] !== INACTIVE) {
-      const wordEnd = trellis.pauseStarts[source * network.words + word];
+      const wordEnd = trellis.pauseStarts[source * graph.words + word];
       insertExit(viterbi, limit, scores[pause], word, trellis.tokenLinks[pause], wordEnd);
     }
   }
-  const lead = scores[lane * network.nodes + LEAD_NODE];
+  const lead = scores[lane * graph.nodes + LEAD_NODE];
   if (lead !== INACTIVE) insertExit(viterbi, MAX_EXITS, lead, NO_WORD, NO_LINK, trellis.nextFrame);
   for (let exit = 0; exit < viterbi.exits; exit++) {
-    viterbi.exitRows[exit] = grammarRow(network, viterbi.exitWords[exit]);
+    viterbi.exitRows[exit] = grammarRow(graph, viterbi.exitWords[exit]);
     viterbi.madeLinks[exit] = NO_LINK;
   }
   if (trellis.links.free < viterbi.exits) {
     reclaimLinks(trellis);
-    viterbi.work += TOKEN_WORK * (trellis.links.capacity + trellis.lanes * network.nodes);
+    viterbi.work += TOKEN_WORK * (trellis.links.capacity + trellis.lanes * graph.nodes);
   }
 }
 
@@ -119,7 +119,7 @@ function enterWord(viterbi: Viterbi, trellis: Trellis, word: Int, token: Int, ri
   let best = INACTIVE;
   let chosen = 0;
   for (let exit = 0; exit < viterbi.exits; exit++) {
-    const score = viterbi.exitScores[exit] + trellis.network.grammar[viterbi.exitRows[exit] + word];
+    const score = viterbi.exitScores[exit] + trellis.graph.grammar[viterbi.exitRows[exit] + word];
     if (score > best) {
       best = score;
       chosen = exit;
@@ -147,20 +147,20 @@ function settleToken(viterbi: Viterbi, trellis: Trellis, token: Int, score: Scor
 }
 
 /** What a path gains by taking this frame as a pause inside a phrase, and not as more of the node's own sound. */
-export function restingGain(network: Network, scorer: Scorer, set: Int, node: Int): Score {
-  if (!network.hasRests || network.rests[node] === 0) return 0;
-  return scoreState(scorer, set, SILENCE_STATE) - RESTING_COST - scoreState(scorer, set, network.nodeStates[node]);
+export function phrasePauseGain(graph: WordGraph, scorer: Scorer, set: Int, node: Int): Score {
+  if (!graph.hasPhrasePauses || graph.phrasePauses[node] === 0) return 0;
+  return scoreState(scorer, set, SILENCE_STATE) - PHRASE_PAUSE_COST - scoreState(scorer, set, graph.nodeStates[node]);
 }
 
 /** Works from the pause back to the first node, so that each token still sees its predecessor's old Score. */
 function advanceWord(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: Int, lane: Int, word: Int): void {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const scores = trellis.scores;
-  const transitions = network.transitions;
-  const first = network.firstNodes[word];
-  const pause = pauseNode(network, word);
+  const transitions = graph.transitions;
+  const first = graph.firstNodes[word];
+  const pause = pauseNode(graph, word);
   const scoringPaths = scoresPaths(scorer);
-  const base = lane * network.nodes;
+  const base = lane * graph.nodes;
   scoreStays(scorer, trellis, base, first, pause);
   for (let node = pause; node >= first; node--) {
     const token = base + node;
@@ -169,7 +169,9 @@ function advanceWord(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: In
     if (scoringPaths && score !== INACTIVE) score += trellis.stayScores[token];
     if (score !== INACTIVE && node < pause) {
       const gain =
-        network.hasRests && trellis.stays[token] < LONGEST_REST ? restingGain(network, scorer, set, node) : 0;
+        graph.hasPhrasePauses && trellis.stays[token] < LONGEST_PHRASE_PAUSE
+          ? phrasePauseGain(graph, scorer, set, node)
+          : 0;
       if (gain > 0) score += gain;
       if (gain > 0 || trellis.stays[token] < LONG_STAY) trellis.stays[token]++;
       else score -= trellis.lingeringCost;
@@ -182,15 +184,15 @@ function advanceWord(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: In
       markMove(viterbi, trellis, token);
       trellis.stays[token] = 1;
       if (node > first) trellis.tokenLinks[token] = trellis.tokenLinks[token - 1];
-      if (node === pause) trellis.pauseStarts[lane * network.words + word] = trellis.nextFrame;
+      if (node === pause) trellis.pauseStarts[lane * graph.words + word] = trellis.nextFrame;
     }
     if (score <= viterbi.threshold) scores[token] = INACTIVE;
-    else settleToken(viterbi, trellis, token, score + scoreState(scorer, set, network.nodeStates[node]));
+    else settleToken(viterbi, trellis, token, score + scoreState(scorer, set, graph.nodeStates[node]));
   }
 }
 
 function advanceLead(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: Int, lane: Int): void {
-  const base = lane * trellis.network.nodes;
+  const base = lane * trellis.graph.nodes;
   const lead = base + LEAD_NODE;
   if (trellis.scores[lead] <= viterbi.threshold) {
     trellis.scores[lead] = INACTIVE;
@@ -204,19 +206,19 @@ function advanceLead(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: In
 
 /** Takes the present lane's words in turn while the work stays below `limit`, and then turns to the next lane. */
 function advanceLane(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, limit: Int): void {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const set = viterbi.set;
   const position = viterbi.position;
   const lane = set * trellis.positions + position;
   if (viterbi.word === 0) {
     gatherExits(viterbi, trellis, lane, trellis.wordCount === 0 ? lane : position > 0 ? lane - 1 : -1);
-    viterbi.work += TOKEN_WORK * network.nodes + EXIT_WORK * network.words * (viterbi.exits + 4);
+    viterbi.work += TOKEN_WORK * graph.nodes + EXIT_WORK * graph.words * (viterbi.exits + 4);
   }
   do {
     advanceWord(viterbi, trellis, scorer, set, lane, viterbi.word);
     viterbi.word++;
-  } while (viterbi.word < network.words && viterbi.work + scoringWork(scorer) < limit);
-  if (viterbi.word < network.words) return;
+  } while (viterbi.word < graph.words && viterbi.work + scoringWork(scorer) < limit);
+  if (viterbi.word < graph.words) return;
   advanceLead(viterbi, trellis, scorer, set, lane);
   viterbi.word = 0;
   viterbi.set = set + 1 < scorer.acoustics.sets ? set + 1 : 0;
@@ -224,11 +226,11 @@ function advanceLane(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, limit: 
 }
 
 /** Half a phrase leaves the best path waiting for the rest, and the beam then drops every way back to silence. */
-function countRest(trellis: Trellis, scorer: Scorer): void {
-  const state = trellis.network.nodeStates[nodeOfToken(trellis, trellis.bestToken)];
-  const resting = scoreState(scorer, 0, SILENCE_STATE) > scoreState(scorer, 0, state);
-  if (state === SILENCE_STATE) trellis.restFrames = 0;
-  else trellis.restFrames = resting ? trellis.restFrames + 1 : maximum(0, trellis.restFrames - 2);
+function countPhrasePause(trellis: Trellis, scorer: Scorer): void {
+  const state = trellis.graph.nodeStates[nodeOfToken(trellis, trellis.bestToken)];
+  const paused = scoreState(scorer, 0, SILENCE_STATE) > scoreState(scorer, 0, state);
+  if (state === SILENCE_STATE) trellis.phrasePauseFrames = 0;
+  else trellis.phrasePauseFrames = paused ? trellis.phrasePauseFrames + 1 : maximum(0, trellis.phrasePauseFrames - 2);
 }
 
 function beginFrame(viterbi: Viterbi, trellis: Trellis, scorer: Scorer): void {
@@ -257,7 +259,7 @@ export function decodeFrame(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, 
   } while (viterbi.midFrame && viterbi.work + scoringWork(scorer) < before + budget);
   if (!viterbi.midFrame) {
     followMoves(scorer, trellis);
-    if (trellis.network.hasRests) countRest(trellis, scorer);
+    if (trellis.graph.hasPhrasePauses) countPhrasePause(trellis, scorer);
     trellis.nextFrame = wrapAdd(trellis.nextFrame, 1);
   }
   return maximum(TOKEN_WORK, viterbi.work + scoringWork(scorer) - before);

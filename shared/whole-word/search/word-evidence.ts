@@ -26,12 +26,12 @@ const WORD_BRIEF_STATES: Int = 11;
 const WORD_LENGTH: Int = 12;
 const WORD_PACE: Int = 13;
 /** For the level, the spectrum and its deltas: how well their changes agree with the model's, and how large they are. */
-const WORD_COURSES: Int = 14;
+const WORD_TRAJECTORIES: Int = 14;
 export const WORD_EVIDENCE: Int = 20;
 
 const QUARTERS: Int = 4;
-const COURSES: Int = 3;
-const COURSE_VALUES: Int = 2 * CEPSTRA;
+const TRAJECTORIES: Int = 3;
+const TRAJECTORY_VALUES: Int = 2 * CEPSTRA;
 
 // The sums. The first four are per quarter.
 const SUM_FIT: Int = 0;
@@ -44,20 +44,20 @@ const SUM_OWN_DISTANCE: Int = SUM_OVER_SILENCE + 1;
 const SUM_BACKGROUND_DISTANCE: Int = SUM_OVER_SILENCE + 2;
 const SUM_LOSING_FRAMES: Int = SUM_OVER_SILENCE + 3;
 const SUM_LINGERING_FRAMES: Int = SUM_OVER_SILENCE + 4;
-const SUM_RESTING_FRAMES: Int = SUM_OVER_SILENCE + 5;
-/** Per course: heard squared, expected squared, and their product. Then per value: heard and expected. */
+const SUM_PAUSED_FRAMES: Int = SUM_OVER_SILENCE + 5;
+/** Per trajectory: heard squared, expected squared, and their product. Then per value: heard and expected. */
 const SUM_PRODUCTS: Int = SUM_OVER_SILENCE + 6;
-const SUM_VALUES: Int = SUM_PRODUCTS + 3 * COURSES;
-const WORD_SUMS: Int = SUM_VALUES + 2 * COURSE_VALUES;
+const SUM_VALUES: Int = SUM_PRODUCTS + 3 * TRAJECTORIES;
+const WORD_SUMS: Int = SUM_VALUES + 2 * TRAJECTORY_VALUES;
 
-/** To score every state is dear, so it is done on one frame in this many. */
+/** To score every state is costly, so it is done on one frame in this many. */
 const SHORTFALL_STRIDE: Int = 4;
 const GREATEST_GAP: Score = logLikelihood(16);
 const MOST_MISFIT_FRAMES: Int = 64;
 const FREE_MISFIT: Int = 105;
 /** Bounds that keep the sums within 32 bits. */
 const MOST_WEIGHED_FRAMES: Int = 128;
-const GREATEST_COURSE_VALUE: Int = 700;
+const GREATEST_TRAJECTORY_VALUE: Int = 700;
 
 export class WordEvidence {
   sums: Int32Array = NO_INT32;
@@ -82,10 +82,10 @@ function productsOf(value: Int): Int {
   return SUM_PRODUCTS + (value === 0 ? 0 : value < CEPSTRA ? 3 : 6);
 }
 
-function followCourses(sums: Int32Array, observation: Int16Array, means: Int16Array): void {
-  for (let i = 0; i < COURSE_VALUES; i++) {
-    const heard = clamp(observation[i] >> 5, 0 - GREATEST_COURSE_VALUE, GREATEST_COURSE_VALUE);
-    const expected = clamp(means[i] >> 5, 0 - GREATEST_COURSE_VALUE, GREATEST_COURSE_VALUE);
+function followTrajectories(sums: Int32Array, observation: Int16Array, means: Int16Array): void {
+  for (let i = 0; i < TRAJECTORY_VALUES; i++) {
+    const heard = clamp(observation[i] >> 5, 0 - GREATEST_TRAJECTORY_VALUE, GREATEST_TRAJECTORY_VALUE);
+    const expected = clamp(means[i] >> 5, 0 - GREATEST_TRAJECTORY_VALUE, GREATEST_TRAJECTORY_VALUE);
     const at = productsOf(i);
     sums[at] += heard * heard;
     sums[at + 1] += expected * expected;
@@ -96,8 +96,8 @@ function followCourses(sums: Int32Array, observation: Int16Array, means: Int16Ar
 }
 
 /** A frame in which the speaker paused inside a phrase tells nothing else. */
-export function noteRestingFrame(evidence: WordEvidence): void {
-  evidence.sums[SUM_RESTING_FRAMES] += 2 * PERCEPTRON_ONE;
+export function notePausedFrame(evidence: WordEvidence): void {
+  evidence.sums[SUM_PAUSED_FRAMES] += 2 * PERCEPTRON_ONE;
 }
 
 /** The frame has just been observed, and `state` has held it and the `stay` before it. */
@@ -107,8 +107,8 @@ export function gatherWordEvidence(evidence: WordEvidence, scorer: Scorer, state
   const acoustics = scorer.acoustics;
   const own = scoreState(scorer, 0, state);
   const packed = scorer.packed;
-  unpackGaussian(packed, packed.best, COURSE_VALUES);
-  followCourses(sums, acoustics.observation, packed.unpacked.means);
+  unpackGaussian(packed, packed.best, TRAJECTORY_VALUES);
+  followTrajectories(sums, acoustics.observation, packed.unpacked.means);
   sums[SUM_OWN_DISTANCE] += (packed.peaks[packed.best] - own) >> 4;
   const background = scoreState(scorer, 0, BACKGROUND_STATE);
   sums[SUM_BACKGROUND_DISTANCE] += (packed.peaks[packed.best] - background) >> 4;
@@ -144,9 +144,9 @@ function sumUpQuarters(evidence: WordEvidence, from: Int, to: Int): void {
   evidence.vector[to + WORD_WORST_FIT - WORD_FIT] = worst >> 2;
 }
 
-function sumUpCourses(evidence: WordEvidence): void {
+function sumUpTrajectories(evidence: WordEvidence): void {
   const sums = evidence.sums;
-  for (let i = 0; i < COURSE_VALUES; i++) {
+  for (let i = 0; i < TRAJECTORY_VALUES; i++) {
     const heard = sums[SUM_VALUES + 2 * i];
     const expected = sums[SUM_VALUES + 2 * i + 1];
     const meanHeard = divide(16 * heard, evidence.frames);
@@ -155,11 +155,11 @@ function sumUpCourses(evidence: WordEvidence): void {
     sums[at + 1] -= (divide(16 * expected, evidence.frames) * expected) >> 4;
     sums[at + 2] -= (meanHeard * expected) >> 4;
   }
-  for (let course = 0; course < COURSES; course++) {
-    const at = SUM_PRODUCTS + 3 * course;
+  for (let trajectory = 0; trajectory < TRAJECTORIES; trajectory++) {
+    const at = SUM_PRODUCTS + 3 * trajectory;
     const unit = maximum(1, (sums[at] >> 8) + (sums[at + 1] >> 8));
-    evidence.vector[WORD_COURSES + 2 * course] = clamp(divide(sums[at + 2], unit), -256, 256);
-    evidence.vector[WORD_COURSES + 2 * course + 1] = clamp(divide(sums[at], unit), 0, 256) - 128;
+    evidence.vector[WORD_TRAJECTORIES + 2 * trajectory] = clamp(divide(sums[at + 2], unit), -256, 256);
+    evidence.vector[WORD_TRAJECTORIES + 2 * trajectory + 1] = clamp(divide(sums[at], unit), 0, 256) - 128;
   }
 }
 
@@ -175,7 +175,7 @@ export function sumUpWordEvidence(evidence: WordEvidence, briefShare: Int, usual
   vector[WORD_BRIEF_STATES] = 2 * briefShare;
   vector[WORD_LENGTH] = 2 * frames;
   vector[WORD_PACE] = divide(4 * PERCEPTRON_ONE * (frames - usualFrames), frames + usualFrames);
-  sumUpCourses(evidence);
+  sumUpTrajectories(evidence);
 }
 
 /**

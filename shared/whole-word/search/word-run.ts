@@ -1,4 +1,4 @@
-// A command counts when it stands apart: all that lies between two pauses must be in the vocabulary. So believed words
+// A command counts when it stands apart: all that lies between two pauses must be in the vocabulary. So accepted words
 // that follow closely on each other are held, and are then reported or rejected together:
 //   confidence = (the sum of the words' own + lenience) / count - the penalty before the first - that after the last
 import type { Int } from "../../arithmetic/formats.js";
@@ -10,7 +10,7 @@ import { type Arena, takeInt32 } from "../../runtime/arena.js";
 import { PAUSE_FRAMES } from "./pause-evidence.js";
 import { closeReport, rejectWord, type Reporter, reportWord } from "./reporter.js";
 
-/** A run that reaches this many words is judged as if a pause followed. Each takes two results. */
+/** A run that reaches this many words is decided as if a pause followed. Each takes two results. */
 const LONGEST_RUN: Int = 10;
 
 export class WordRun {

@@ -37,23 +37,20 @@ export function bindPath(path: Path, arena: Arena, alignedFrames: Int): void {
 }
 
 function laneOfToken(trellis: Trellis, token: Int): Int {
-  return divide(token, trellis.network.nodes);
+  return divide(token, trellis.graph.nodes);
 }
 
 export function nodeOfToken(trellis: Trellis, token: Int): Int {
-  return token - laneOfToken(trellis, token) * trellis.network.nodes;
+  return token - laneOfToken(trellis, token) * trellis.graph.nodes;
 }
 
 /** How long the best path has been in the pause after a word: 0 within a word, and before the first. */
 export function pauseLength(trellis: Trellis): Int {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const node = nodeOfToken(trellis, trellis.bestToken);
-  const word = wordOfNode(network, node);
-  if (word === NO_WORD || node !== pauseNode(network, word)) return 0;
-  return wrapSub(
-    trellis.nextFrame,
-    trellis.pauseStarts[laneOfToken(trellis, trellis.bestToken) * network.words + word],
-  );
+  const word = wordOfNode(graph, node);
+  if (word === NO_WORD || node !== pauseNode(graph, word)) return 0;
+  return wrapSub(trellis.nextFrame, trellis.pauseStarts[laneOfToken(trellis, trellis.bestToken) * graph.words + word]);
 }
 
 /** Whether the best path has reached the last word, when their number is fixed. */
@@ -69,12 +66,12 @@ export function hasAnyWord(trellis: Trellis): boolean {
 
 /** The best token at which the input may end. When it was too short for a whole word, the best in any word. */
 export function finalToken(trellis: Trellis): Int {
-  const network = trellis.network;
+  const graph = trellis.graph;
   let best = INACTIVE;
   let chosen = trellis.bestToken;
   for (let lane = trellis.positions - 1; lane < trellis.lanes; lane += trellis.positions) {
-    for (let word = trellis.wordCount === 0 ? NO_WORD : 0; word < network.words; word++) {
-      const pause = lane * network.nodes + pauseNode(network, word);
+    for (let word = trellis.wordCount === 0 ? NO_WORD : 0; word < graph.words; word++) {
+      const pause = lane * graph.nodes + pauseNode(graph, word);
       for (let token = word === NO_WORD ? pause : pause - 1; token <= pause; token++) {
         if (trellis.scores[token] <= best) continue;
         best = trellis.scores[token];
@@ -86,16 +83,16 @@ export function finalToken(trellis: Trellis): Int {
 }
 
 function traceWords(path: Path, trellis: Trellis, token: Int): void {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const links = trellis.links;
   const node = nodeOfToken(trellis, token);
   let link = trellis.tokenLinks[token];
-  let word = wordOfNode(network, node);
+  let word = wordOfNode(graph, node);
   let end = trellis.nextFrame;
-  if (word !== NO_WORD && node === pauseNode(network, word)) {
-    end = trellis.pauseStarts[laneOfToken(trellis, token) * network.words + word];
+  if (word !== NO_WORD && node === pauseNode(graph, word)) {
+    end = trellis.pauseStarts[laneOfToken(trellis, token) * graph.words + word];
   }
-  path.unfinished = word !== NO_WORD && node < pauseNode(network, word) - 1;
+  path.unfinished = word !== NO_WORD && node < pauseNode(graph, word) - 1;
   path.count = minimum(MAX_WORDS, chainLength(links, link));
   for (let index = path.count - 1; index >= 0; index--) {
     path.words[index] = word;
@@ -109,14 +106,14 @@ function traceWords(path: Path, trellis: Trellis, token: Int): void {
 
 /** Fills `path` with what led to `token`, aligning at most the last `frames` frames. Returns the work that took. */
 export function tracePath(path: Path, trellis: Trellis, token: Int, frames: Int): Int {
-  const network = trellis.network;
+  const graph = trellis.graph;
   const links = trellis.links;
   traceWords(path, trellis, token);
   path.hasLead = path.count > 0;
   if (path.hasLead) path.lead = leadOverRivals(trellis, path.words[path.count - 1]);
   let lane = laneOfToken(trellis, token);
   let node = nodeOfToken(trellis, token);
-  let word = wordOfNode(network, node);
+  let word = wordOfNode(graph, node);
   let link = trellis.tokenLinks[token];
   path.set = divide(lane, trellis.positions);
   path.firstAligned = trellis.nextFrame;
@@ -124,20 +121,20 @@ export function tracePath(path: Path, trellis: Trellis, token: Int, frames: Int)
   for (; traced < minimum(frames, trellis.moveRows) && path.firstAligned !== trellis.firstFrame; traced++) {
     path.firstAligned = wrapSub(path.firstAligned, 1);
     path.nodes[path.firstAligned & path.mask] = node;
-    if (!hasMoved(trellis, path.firstAligned, lane * network.nodes + node)) continue;
-    if (node > network.firstNodes[word]) {
+    if (!hasMoved(trellis, path.firstAligned, lane * graph.nodes + node)) continue;
+    if (node > graph.firstNodes[word]) {
       node--;
       continue;
     }
     word = links.words[link];
     node = LEAD_NODE;
     if (word !== NO_WORD) {
-      node = pauseNode(network, word) - (links.wordEnds[link] === links.pauseEnds[link] ? 1 : 0);
+      node = pauseNode(graph, word) - (links.wordEnds[link] === links.pauseEnds[link] ? 1 : 0);
       if (trellis.wordCount > 0) lane--;
     }
     link = links.previous[link];
   }
-  return TRACE_WORK * (traced + MAX_WORDS + trellis.lanes * network.words);
+  return TRACE_WORK * (traced + MAX_WORDS + trellis.lanes * graph.words);
 }
 
 /** The frames since the best path's first word ended, once another has begun; otherwise 0. */
@@ -158,7 +155,7 @@ export function forgetFirstWord(trellis: Trellis): void {
   const links = trellis.links;
   const newest = trellis.tokenLinks[trellis.bestToken];
   const first = linkBefore(links, newest, chainLength(links, newest) - 2);
-  for (let token = 0; token < trellis.lanes * trellis.network.nodes; token++) {
+  for (let token = 0; token < trellis.lanes * trellis.graph.nodes; token++) {
     if (trellis.scores[token] === INACTIVE || chainHolds(links, trellis.tokenLinks[token], first)) continue;
     trellis.scores[token] = INACTIVE;
   }

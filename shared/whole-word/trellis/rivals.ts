@@ -8,7 +8,7 @@ import { pauseNode } from "./word-graph.js";
 function endingScore(trellis: Trellis, word: Int): Score {
   let best = INACTIVE;
   for (let lane = trellis.positions - 1; lane < trellis.lanes; lane += trellis.positions) {
-    const pause = lane * trellis.network.nodes + pauseNode(trellis.network, word);
+    const pause = lane * trellis.graph.nodes + pauseNode(trellis.graph, word);
     best = maximum(best, maximum(trellis.scores[pause - 1], trellis.scores[pause]));
   }
   return best;
@@ -17,23 +17,23 @@ function endingScore(trellis: Trellis, word: Int): Score {
 /** How far `word` ends ahead of every other. */
 export function leadOverRivals(trellis: Trellis, word: Int): Score {
   let rival = INACTIVE;
-  for (let other = 0; other < trellis.network.words; other++) {
+  for (let other = 0; other < trellis.graph.words; other++) {
     if (other !== word) rival = maximum(rival, endingScore(trellis, other));
   }
   return endingScore(trellis, word) - rival;
 }
 
 export function allowAllWords(trellis: Trellis): void {
-  for (let word = 0; word < trellis.network.words; word++) trellis.allowed[word] = 1;
+  for (let word = 0; word < trellis.graph.words; word++) trellis.allowed[word] = 1;
 }
 
 /** Lets only the `count` words that end best be entered, and fewer if fewer have ended. */
 export function allowBestWords(trellis: Trellis, count: Int): void {
-  for (let word = 0; word < trellis.network.words; word++) trellis.allowed[word] = 0;
+  for (let word = 0; word < trellis.graph.words; word++) trellis.allowed[word] = 0;
   for (let place = 0; place < count; place++) {
     let best = INACTIVE;
     let chosen = -1;
-    for (let word = 0; word < trellis.network.words; word++) {
+    for (let word = 0; word < trellis.graph.words; word++) {
       const score = trellis.allowed[word] === 0 ? endingScore(trellis, word) : INACTIVE;
       if (score <= best) continue;
       best = score;

@@ -7,18 +7,18 @@ import { fill32 } from "../../arithmetic/vectors.js";
 import { bindLinks, freeUnmarkedLinks, Links, markChain, NO_LINK, unmarkLinks } from "../../listening/links.js";
 import { MAX_WORDS } from "../../listening/results.js";
 import { type Arena, takeBytes, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { LEAD_NODE, Network } from "./word-graph.js";
+import { LEAD_NODE, WordGraph } from "./word-graph.js";
 
 export const INACTIVE: Score = -1 << 29;
 /** The most word ends from which a new word may start in one frame. */
 export const MAX_EXITS: Int = 6;
 export const LONG_STAY: Int = 10;
 /** The longest pause inside a phrase. */
-export const LONGEST_REST: Int = 60;
+export const LONGEST_PHRASE_PAUSE: Int = 60;
 const MAX_LINKS: Int = 4096;
 
 export class Trellis {
-  network: Network = new Network();
+  graph: WordGraph = new WordGraph();
   /** 0 for any number. */
   wordCount: Int = 0;
   positions: Int = 0;
@@ -27,7 +27,7 @@ export class Trellis {
   /** Per token, at lane * nodes + node: its Score, and the link behind its word. */
   scores: Int32Array = NO_INT32;
   tokenLinks: Int16Array = NO_INT16;
-  /** Per token: the frames that it has stayed in its node, up to LONG_STAY, or longer in a rest. */
+  /** Per token: the frames that it has stayed in its node, up to LONG_STAY, or longer in a pause inside a phrase. */
   stays: Uint8Array = NO_BYTES;
   /** Per token, if the scorer scores paths: what staying in its node for this frame adds. */
   stayScores: Int32Array = NO_INT32;
@@ -41,7 +41,7 @@ export class Trellis {
   moves: Uint8Array = NO_BYTES;
   moveRows: Int = 0;
   moveRowBytes: Int = 0;
-  /** The network's, unless an adapter has narrowed it. */
+  /** The word graph's, unless an adapter has narrowed it. */
   beam: Score = 0;
   /** The share of that which there is time for. */
   beamShare: Q15 = 0;
@@ -50,19 +50,19 @@ export class Trellis {
   bestToken: Int = 0;
   bestScore: Score = 0;
   /** For how long the best path has been inside a phrase, while silence fitted better. */
-  restFrames: Int = 0;
+  phrasePauseFrames: Int = 0;
 }
 
 export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, alignedFrames: Int): void {
   trellis.positions = maximum(1, trellis.wordCount);
   trellis.lanes = sets * trellis.positions;
-  const tokens = trellis.lanes * trellis.network.nodes;
+  const tokens = trellis.lanes * trellis.graph.nodes;
   bindLinks(trellis.links, arena, minimum(MAX_LINKS, (tokens >> 1) + 2 * MAX_WORDS));
   trellis.scores = takeInt32(arena, tokens);
   trellis.tokenLinks = takeInt16(arena, tokens);
   trellis.stays = takeBytes(arena, tokens);
-  trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.network.words);
-  trellis.allowed = takeBytes(arena, trellis.network.words);
+  trellis.pauseStarts = takeInt32(arena, trellis.lanes * trellis.graph.words);
+  trellis.allowed = takeBytes(arena, trellis.graph.words);
   trellis.moveRows = alignedFrames;
   trellis.moveRowBytes = (tokens + 7) >> 3;
   trellis.moves = takeBytes(arena, alignedFrames * trellis.moveRowBytes);
@@ -70,7 +70,7 @@ export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, alignedFr
 
 export function reclaimLinks(trellis: Trellis): void {
   unmarkLinks(trellis.links);
-  for (let token = 0; token < trellis.lanes * trellis.network.nodes; token++) {
+  for (let token = 0; token < trellis.lanes * trellis.graph.nodes; token++) {
     if (trellis.scores[token] !== INACTIVE) markChain(trellis.links, trellis.tokenLinks[token]);
   }
   freeUnmarkedLinks(trellis.links);
@@ -78,7 +78,7 @@ export function reclaimLinks(trellis: Trellis): void {
 
 /** Forgets every path, and starts again in silence at `frame`. */
 export function restartTrellis(trellis: Trellis, frame: Int): void {
-  const nodes = trellis.network.nodes;
+  const nodes = trellis.graph.nodes;
   fill32(trellis.scores, trellis.lanes * nodes, INACTIVE);
   for (let lane = 0; lane < trellis.lanes; lane += trellis.positions) {
     trellis.scores[lane * nodes + LEAD_NODE] = 0;
@@ -89,7 +89,7 @@ export function restartTrellis(trellis: Trellis, frame: Int): void {
   trellis.nextFrame = frame;
   trellis.bestToken = LEAD_NODE;
   trellis.bestScore = 0;
-  trellis.restFrames = 0;
+  trellis.phrasePauseFrames = 0;
 }
 
 export function moveRowAt(trellis: Trellis, frame: Int): Int {

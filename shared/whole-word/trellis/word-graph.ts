@@ -14,9 +14,9 @@ import {
 } from "../../model/reader.js";
 import {
   SECTION_GRAMMAR,
-  SECTION_NETWORK,
+  SECTION_WORD_GRAPH,
   SECTION_NODE_STATES,
-  SECTION_RESTS,
+  SECTION_PHRASE_PAUSES,
   SECTION_TRANSITIONS,
   SECTION_WORD_NAMES,
   SECTION_WORD_NODES,
@@ -32,7 +32,7 @@ const MAX_NODES: Int = 32000;
 export const LEAD_NODE: Int = 0;
 export const NO_WORD: Int = -1;
 
-export class Network {
+export class WordGraph {
   /** 0 for a model that only makes features. */
   words: Int = 0;
   nodes: Int = 0;
@@ -47,48 +47,48 @@ export class Network {
   /** Rows of Scores for entering each word: at the start, then after each word or, without a bigram, after any. */
   grammar: Int16Array = NO_INT16;
   /** For each node, if the model has phrases: whether the speaker may pause in it. */
-  hasRests: boolean = false;
-  rests: Uint8Array = NO_BYTES;
+  hasPhrasePauses: boolean = false;
+  phrasePauses: Uint8Array = NO_BYTES;
 }
 
-function bindNames(network: Network, model: ModelReader): void {
+function bindNames(graph: WordGraph, model: ModelReader): void {
   const size = sectionSize(model, SECTION_WORD_NAMES);
-  network.names = sectionBytes(model, SECTION_WORD_NAMES, size);
+  graph.names = sectionBytes(model, SECTION_WORD_NAMES, size);
   let names = 0;
-  for (let at = 0; at < size && !model.broken; at++) names += network.names[at] === 0 ? 1 : 0;
-  requireOfModel(model, names === network.words);
+  for (let at = 0; at < size && !model.broken; at++) names += graph.names[at] === 0 ? 1 : 0;
+  requireOfModel(model, names === graph.words);
 }
 
 export function countWords(model: ModelReader): Int {
-  return readSetting(model, SECTION_NETWORK, SETTING_WORDS, 0, MAX_VOCABULARY);
+  return readSetting(model, SECTION_WORD_GRAPH, SETTING_WORDS, 0, MAX_VOCABULARY);
 }
 
-export function bindNetwork(network: Network, model: ModelReader, states: Int): void {
-  network.nodes = readSetting(model, SECTION_NETWORK, SETTING_NODES, 3, MAX_NODES);
-  network.bigram = readSetting(model, SECTION_NETWORK, SETTING_BIGRAM, 0, 1) === 1;
-  network.beam = readSetting(model, SECTION_NETWORK, SETTING_BEAM, 1, 1 << 24);
-  bindNames(network, model);
-  network.firstNodes = sectionInt16(model, SECTION_WORD_NODES, network.words + 1);
-  network.nodeStates = sectionInt16(model, SECTION_NODE_STATES, network.nodes);
-  network.transitions = sectionInt16(model, SECTION_TRANSITIONS, 2 * network.nodes);
-  network.grammar = sectionInt16(model, SECTION_GRAMMAR, (network.bigram ? network.words + 1 : 2) * network.words);
-  network.hasRests = sectionSize(model, SECTION_RESTS) > 0;
-  if (network.hasRests) network.rests = sectionBytes(model, SECTION_RESTS, network.nodes);
-  requireRising(model, network.firstNodes, network.words, 1, network.nodes, 2);
-  requireWithin(model, network.nodeStates, network.nodes, 0, states - 1);
+export function bindWordGraph(graph: WordGraph, model: ModelReader, states: Int): void {
+  graph.nodes = readSetting(model, SECTION_WORD_GRAPH, SETTING_NODES, 3, MAX_NODES);
+  graph.bigram = readSetting(model, SECTION_WORD_GRAPH, SETTING_BIGRAM, 0, 1) === 1;
+  graph.beam = readSetting(model, SECTION_WORD_GRAPH, SETTING_BEAM, 1, 1 << 24);
+  bindNames(graph, model);
+  graph.firstNodes = sectionInt16(model, SECTION_WORD_NODES, graph.words + 1);
+  graph.nodeStates = sectionInt16(model, SECTION_NODE_STATES, graph.nodes);
+  graph.transitions = sectionInt16(model, SECTION_TRANSITIONS, 2 * graph.nodes);
+  graph.grammar = sectionInt16(model, SECTION_GRAMMAR, (graph.bigram ? graph.words + 1 : 2) * graph.words);
+  graph.hasPhrasePauses = sectionSize(model, SECTION_PHRASE_PAUSES) > 0;
+  if (graph.hasPhrasePauses) graph.phrasePauses = sectionBytes(model, SECTION_PHRASE_PAUSES, graph.nodes);
+  requireRising(model, graph.firstNodes, graph.words, 1, graph.nodes, 2);
+  requireWithin(model, graph.nodeStates, graph.nodes, 0, states - 1);
 }
 
-export function pauseNode(network: Network, word: Int): Int {
-  return network.firstNodes[word + 1] - 1;
+export function pauseNode(graph: WordGraph, word: Int): Int {
+  return graph.firstNodes[word + 1] - 1;
 }
 
-export function wordOfNode(network: Network, node: Int): Int {
+export function wordOfNode(graph: WordGraph, node: Int): Int {
   let word = NO_WORD;
-  while (network.firstNodes[word + 1] <= node) word++;
+  while (graph.firstNodes[word + 1] <= node) word++;
   return word;
 }
 
 /** Where the grammar's row for what may follow `word` starts. */
-export function grammarRow(network: Network, word: Int): Int {
-  return (network.bigram || word === NO_WORD ? word + 1 : 1) * network.words;
+export function grammarRow(graph: WordGraph, word: Int): Int {
+  return (graph.bigram || word === NO_WORD ? word + 1 : 1) * graph.words;
 }

@@ -12,7 +12,7 @@ import { mean, sum } from "../../support/equations.js";
 import { bySpeaker, corpus, kept, percentWrong, setOf, takesOf, testNoises, trained, wordError } from "./bench.js";
 
 export const SMALL_BYTES = 17_500;
-/** Each is a sensitivity, and how the model judges. */
+/** Each is a sensitivity, and the model's confidence rule. */
 export const REJECTIONS = ["50 verifier", "20 verifier", "50 plain", "40 plain"];
 const UNKNOWN = ["one", "five", "eight"];
 
@@ -66,10 +66,10 @@ export async function listening(which) {
 }
 
 /** Streams like the standard ones, for a model that lacks three of the digits: the share of each kind with no word. */
-export async function rejection(sensitivity, judge) {
+export async function rejection(sensitivity, rule) {
   const known = (take) => !UNKNOWN.includes(take.words[0]);
-  const model = await kept(`digits-seven-${judge}`, async () =>
-    train((await takesOf(corpus, "digits/train.tsv")).filter(known), { verifier: judge === "verifier" }),
+  const model = await kept(`digits-seven-${rule}`, async () =>
+    train((await takesOf(corpus, "digits/train.tsv")).filter(known), { verifier: rule === "verifier" }),
   );
   const [takes, noises] = [await takesOf(corpus, "digits/test.tsv"), await testNoises(8000)];
   const outcomes = noises.flatMap((noise, seed) => {

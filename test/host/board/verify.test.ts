@@ -55,7 +55,7 @@ describe("verify", () => {
 
   const arrays = {
     spectrum: (recognizer) => [recognizer.frontEnd, "logMel"],
-    scores: (recognizer) => [recognizer.decoder.search.trellis, "scores"],
+    scores: (recognizer) => [recognizer.wholeWord.search.trellis, "scores"],
   };
   for (const [stage, find] of Object.entries(arrays)) {
     it(`names the frame and the stage when the lowest bit of one value of the ${stage} differs`, async () => {

@@ -242,7 +242,7 @@ describe("the studio's server", () => {
     assert.equal((await saveCommands("fourth")).status, 412);
   });
 
-  it("makes a picture's model for every method that cleans the features, and says why it cannot build", async () => {
+  it("makes a picture's model for every method that compensates the features, and says why it cannot build", async () => {
     for (const { name } of (await state()).methods.filter(({ side }) => side === "feature"))
       assert.ok((await order({ kind: "features", method: name })).at(-1).model, name);
     assert.match((await order({ kind: "train", wake: "" }))[0].error, /^takes: there are none/);

@@ -12,7 +12,7 @@ import { calibrate } from "../../../host/whole-word/calibrate.js";
 import { train } from "../../../host/whole-word/train.js";
 import { mixSpeech } from "../../../sim/mixing.js";
 import { lifter, scratchFolder } from "../../support/cli.js";
-import { cleanedFrames, concatenate, noiseOf, openCore, rmsDifference, whistled } from "../../support/core.js";
+import { compensatedFrames, concatenate, noiseOf, openCore, rmsDifference, whistled } from "../../support/core.js";
 import { range } from "../../support/equations.js";
 import { smallModel, smallTakes } from "../../support/models.js";
 import { whistledWords } from "../../support/speech.js";
@@ -124,7 +124,7 @@ describe("calibrate", () => {
     it(`${method}: brings unseen noisy speech much nearer to the clean, whatever the delay`, async () => {
       const blank = train(await smallTakes(), { method });
       const { audio } = (await readTakes(whistledWords(1, 9)))[2];
-      const cepstraOf = (model, samples) => cleanedFrames(openCore(model), samples).map(({ cepstra }) => cepstra);
+      const cepstraOf = (model, samples) => compensatedFrames(openCore(model), samples).map(({ cepstra }) => cepstra);
       const errorOf = (model) => {
         const clean = cepstraOf(blank, audio.samples);
         return rmsDifference(

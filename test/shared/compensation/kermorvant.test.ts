@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { packagePath } from "../../../device/package-root.js";
 import { loadModel } from "../../../host/model/model.js";
-import { cleanedFrames, openCore, rmsDifference, whistled } from "../../support/core.js";
+import { compensatedFrames, openCore, rmsDifference, whistled } from "../../support/core.js";
 import { mean } from "../../support/equations.js";
 import { fixedAndFloat } from "../../support/float-features.js";
 import { smallModel } from "../../support/models.js";
@@ -33,8 +33,8 @@ describe("Kermorvant's methods", () => {
     const model = await smallModel("jrasta");
     const bandsOf = async (snr, mapped) => {
       const recognizer = openCore(model);
-      if (!mapped) recognizer.cleaner.rasta.critical.mapCount = 0;
-      return cleanedFrames(recognizer, await whistled(["up", "flat", "down"], { snr })).map(({ logMel }) => logMel);
+      if (!mapped) recognizer.compensator.rasta.critical.mapCount = 0;
+      return compensatedFrames(recognizer, await whistled(["up", "flat", "down"], { snr })).map(({ logMel }) => logMel);
     };
     const clean = await bandsOf(30, true);
     const [mapped, unmapped] = [await bandsOf(5, true), await bandsOf(5, false)].map((bands) =>
@@ -47,7 +47,7 @@ describe("Kermorvant's methods", () => {
     const samples = await whistled(["up"], { gap: 1 });
     const level = async (method) =>
       mean(
-        cleanedFrames(openCore(await smallModel(method)), samples)
+        compensatedFrames(openCore(await smallModel(method)), samples)
           .slice(20, 80)
           .map(({ logMel }) => mean(logMel.slice(0, 23))),
       );

@@ -8,7 +8,7 @@ import { applyFcdcn } from "../../../shared/compensation/sdcn.js";
 import * as warp from "../../../shared/compensation/snr-warping.js";
 import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
 import { Arena } from "../../../shared/runtime/arena.js";
-import { assertClose, cleanedFrames, openCore, rmsDifference, units, whistled } from "../../support/core.js";
+import { assertClose, compensatedFrames, openCore, rmsDifference, units, whistled } from "../../support/core.js";
 import { dct, inverseDct, mean, plus, range, sum, transpose } from "../../support/equations.js";
 import { smallModel } from "../../support/models.js";
 
@@ -39,14 +39,14 @@ function smoothlyCorrected(plain, corrections) {
   return plain.map((z, at) => plus(z, (smoothed = plus(smoothed, corrections[at]).map((value) => value / 2))));
 }
 const plainCepstra = async (samples) =>
-  cleanedFrames(openCore(await smallModel("none")), samples).map(({ cepstra }) => cepstra);
+  compensatedFrames(openCore(await smallModel("none")), samples).map(({ cepstra }) => cepstra);
 
 describe("sdcn and fcdcn", () => {
   it("sdcn adds the vector of the frame's SNR", async () => {
     const samples = await whistled(["up", "down"]);
     const recognizer = openCore(await smallModel("sdcn"));
-    const [frames, plain] = [cleanedFrames(recognizer, samples), await plainCepstra(samples)];
-    const table = rows(recognizer.cleaner.calibration.corrections, 13);
+    const [frames, plain] = [compensatedFrames(recognizer, samples), await plainCepstra(samples)];
+    const table = rows(recognizer.compensator.calibration.corrections, 13);
     assertClose(
       frames.map(({ cepstra }) => cepstra),
       smoothlyCorrected(
@@ -66,8 +66,8 @@ describe("sdcn and fcdcn", () => {
   it("fcdcn adds the vector of the codeword that it brings nearest", async () => {
     const samples = await whistled(["up", "down"]);
     const recognizer = openCore(await smallModel("fcdcn"));
-    const { codebook, calibration } = recognizer.cleaner;
-    const [frames, plain] = [cleanedFrames(recognizer, samples), await plainCepstra(samples)];
+    const { codebook, calibration } = recognizer.compensator;
+    const [frames, plain] = [compensatedFrames(recognizer, samples), await plainCepstra(samples)];
     const [clean, noisy] = [rows(codebook.codewords, 16), rows(calibration.noisyCodewords, 16)];
     for (const [at, z] of plain.entries()) {
       const restored = clean.map((codeword, k) =>
@@ -119,7 +119,7 @@ describe("bsdcn and bfcdcn", () => {
   });
 
   async function taughtBsdcn(method) {
-    const { bsdcn, bfcdcn, codebook } = openCore(await smallModel(method)).cleaner;
+    const { bsdcn, bfcdcn, codebook } = openCore(await smallModel(method)).compensator;
     const heard = range(12).map((snr) => range(13).map((i) => (i ? Math.sin(i * snr) : 50 + snr)));
     for (const [snr, vector] of heard.entries()) for (let n = 0; n < 25; n++) countFrame(bsdcn, toQ7(vector), snr);
     do remakeCorrections(bsdcn);
@@ -185,8 +185,8 @@ describe("cdcn", () => {
     return { expected, shares, posteriorsOf };
   }
 
-  function roundOfEm(cleaner, frames, { noise, channel }) {
-    const { expected, shares, posteriorsOf } = noisyCodebook(cleaner, noise, channel);
+  function roundOfEm(compensator, frames, { noise, channel }) {
+    const { expected, shares, posteriorsOf } = noisyCodebook(compensator, noise, channel);
     const terms = frames.flatMap((z) =>
       posteriorsOf(z).map((weight, k) => ({ k, weight, miss: plus(z, expected[k], -1) })),
     );
@@ -210,33 +210,38 @@ describe("cdcn", () => {
     };
   }
 
-  function emUntilSettled(cleaner, frames, start, rounds = CDCN.rounds) {
-    const next = roundOfEm(cleaner, frames, start);
+  function emUntilSettled(compensator, frames, start, rounds = CDCN.rounds) {
+    const next = roundOfEm(compensator, frames, start);
     const steps = ["noise", "channel"].flatMap((name) => plus(next[name], start[name], -1).map(Math.abs));
     return rounds === 1 || Math.max(...steps) < CDCN.settledStep
       ? next
-      : emUntilSettled(cleaner, frames, next, rounds - 1);
+      : emUntilSettled(compensator, frames, next, rounds - 1);
   }
 
   async function inRoom() {
     const recognizer = openCore(await smallModel("cdcn"));
-    cleanedFrames(recognizer, (await whistled(["up"], { gap: 1, snr: 30 })).subarray(0, 6000));
-    const { cleaner, frontEnd } = recognizer;
-    return { cleaner, frontEnd, codewords: rows(cleaner.codebook.codewords, 16), noise: units(cleaner.cdcn.noise) };
+    compensatedFrames(recognizer, (await whistled(["up"], { gap: 1, snr: 30 })).subarray(0, 6000));
+    const { compensator, frontEnd } = recognizer;
+    return {
+      compensator,
+      frontEnd,
+      codewords: rows(compensator.codebook.codewords, 16),
+      noise: units(compensator.cdcn.noise),
+    };
   }
 
   it("restores a frame by the posteriors of the codewords as noise and channel would move them", async () => {
-    const { cleaner, frontEnd, codewords, noise } = await inRoom();
+    const { compensator, frontEnd, codewords, noise } = await inRoom();
     const channel = range(13).map((i) => 2 / (i + 1));
-    cleaner.cdcn.channel.set(toQ7(channel).subarray(0, 13));
-    cleaner.cdcn.ready = false;
-    const { expected, posteriorsOf } = noisyCodebook(cleaner, noise, channel);
+    compensator.cdcn.channel.set(toQ7(channel).subarray(0, 13));
+    compensator.cdcn.ready = false;
+    const { expected, posteriorsOf } = noisyCodebook(compensator, noise, channel);
     for (const k of [0, 3, 11, 20]) {
       const z = units(toQ7(plus(expected[k], expected[k + 1], 0.02))).slice(0, 13);
       const weights = posteriorsOf(z);
       const restored = weights.reduce((x, weight, j) => plus(x, plus(expected[j], codewords[j], -1), -weight), z);
       const cepstra = toQ7(z);
-      cdcn.restoreFrame(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, cepstra);
+      cdcn.restoreFrame(compensator.cdcn, compensator.codebook, compensator.tracker, frontEnd, cepstra);
       assertClose(
         units(cepstra).slice(0, 13),
         restored.map((value, i) => (i < CDCN.restoredCepstra ? value : z[i])),
@@ -246,25 +251,27 @@ describe("cdcn", () => {
   });
 
   it("takes the distances of only the few codewords that are of the frame's level", async () => {
-    const { cleaner, codewords } = await inRoom();
-    const { near } = cleaner.cdcn;
-    codewords.forEach((_, k) => (near.expected[16 * k] = Math.round((0.4 * k * 8192) / cleaner.codebook.scales[0])));
+    const { compensator, codewords } = await inRoom();
+    const { near } = compensator.cdcn;
+    codewords.forEach(
+      (_, k) => (near.expected[16 * k] = Math.round((0.4 * k * 8192) / compensator.codebook.scales[0])),
+    );
     const taken = [0, 9, 31].map((k) => {
-      lookUp(cleaner.codebook, near.expected.subarray(16 * k));
-      return findNearCodewords(near, cleaner.codebook);
+      lookUp(compensator.codebook, near.expected.subarray(16 * k));
+      return findNearCodewords(near, compensator.codebook);
     });
     assert.deepEqual(taken, [3, 5, 3]);
   });
 
   it("gives up a noise as soon as the tracker does", async () => {
-    const { cleaner, frontEnd, noise } = await inRoom();
-    cleaner.tracker.status[1] = 1;
-    cdcn.restoreFrame(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, toQ7(noise));
-    assert.ok(noise[0] > 20 && cleaner.cdcn.noise[0] < 0);
+    const { compensator, frontEnd, noise } = await inRoom();
+    compensator.tracker.status[1] = 1;
+    cdcn.restoreFrame(compensator.cdcn, compensator.codebook, compensator.tracker, frontEnd, toQ7(noise));
+    assert.ok(noise[0] > 20 && compensator.cdcn.noise[0] < 0);
   });
 
   it("moves every cepstrum towards a known noise and channel, as EM in float64 does", async () => {
-    const { cleaner, frontEnd, codewords, noise: tracked } = await inRoom();
+    const { compensator, frontEnd, codewords, noise: tracked } = await inRoom();
     const swing = (i) => (i % 2 ? -1 : 1);
     const truth = {
       noise: tracked.map((value, i) => value + 0.3 * swing(i >> 1)),
@@ -273,21 +280,21 @@ describe("cdcn", () => {
     const frames = range(160).map((n) =>
       units(toQ7(n % 3 ? expectedAt(codewords[1 + (n % 31)], truth.noise, truth.channel) : truth.noise)).slice(0, 13),
     );
-    const start = { noise: tracked, channel: units(cleaner.cdcn.channel) };
+    const start = { noise: tracked, channel: units(compensator.cdcn.channel) };
     const hear = (z, learning) =>
-      cdcn.applyCdcn(cleaner.cdcn, cleaner.codebook, cleaner.tracker, frontEnd, toQ7(z), learning);
+      cdcn.applyCdcn(compensator.cdcn, compensator.codebook, compensator.tracker, frontEnd, toQ7(z), learning);
     const speakAndPause = () => {
       // One frame in three is kept.
       for (const z of frames) range(3).forEach(() => hear(z, true));
-      for (let frame = 0; frame < 1000 && cleaner.cdcn.roundsLeft > 0; frame++) hear(truth.noise, false);
+      for (let frame = 0; frame < 1000 && compensator.cdcn.roundsLeft > 0; frame++) hear(truth.noise, false);
     };
 
     speakAndPause();
-    const float = emUntilSettled(cleaner, frames, start);
-    for (const name of ["noise", "channel"]) assertClose(units(cleaner.cdcn[name]), float[name], 0.04, name);
+    const float = emUntilSettled(compensator, frames, start);
+    for (const name of ["noise", "channel"]) assertClose(units(compensator.cdcn[name]), float[name], 0.04, name);
     range(5).forEach(speakAndPause);
     for (const name of ["noise", "channel"]) {
-      const found = units(cleaner.cdcn[name]);
+      const found = units(compensator.cdcn[name]);
       // The prior holds the channel back.
       const leftOfTheWay = found.map((value, i) => (value - truth[name][i]) / (start[name][i] - truth[name][i]));
       assertClose(
@@ -306,12 +313,12 @@ describe("what the blind methods have learned", () => {
       const room = { impulse: Float64Array.of(1, 0.9, 0.5), snr: 20 };
       const [model, next] = [await smallModel(method), await whistled(["flat"], room)];
       const kept = openCore(model);
-      cleanedFrames(kept, await whistled(["up", "down", "flat", "up", "down", "flat"], { ...room, gap: 0.8 }));
+      compensatedFrames(kept, await whistled(["up", "down", "flat", "up", "down", "flat"], { ...room, gap: 0.8 }));
       const restored = openCore(model);
       assert.ok(resumeRecognizer(restored, false, kept.environment.slice(), kept.environmentSize));
       restartRecognizer(kept, false);
       const [warm, again, cold] = [kept, restored, openCore(model)].map((one) =>
-        cleanedFrames(one, next).map(({ cepstra }) => cepstra),
+        compensatedFrames(one, next).map(({ cepstra }) => cepstra),
       );
       assert.deepEqual(again, warm);
       assert.ok(Math.max(...transpose(warm).map((track, i) => Math.abs(mean(track) - mean(transpose(cold)[i])))) > 0.1);

@@ -4,7 +4,7 @@ import { defaultFrontEnd } from "../../../host/model/front-end-tables.js";
 import { Simulator } from "../../../host/simulator.js";
 import { restartRecognizer, resumeRecognizer } from "../../../shared/recognizer.js";
 import { ReferenceFrontEnd } from "../../../sim/reference/front-end.js";
-import { assertClose, cleanedFrames, concatenate, noiseOf, openCore, whistled } from "../../support/core.js";
+import { assertClose, compensatedFrames, concatenate, noiseOf, openCore, whistled } from "../../support/core.js";
 import { mean, transpose } from "../../support/equations.js";
 
 const model = featureModel("ss", defaultFrontEnd(8000));
@@ -17,11 +17,14 @@ const meanSpectrum = (samples) =>
 
 describe("the noise tracker", () => {
   it("finds the mean power of steady noise", () => {
-    assertClose(cleanedFrames(openCore(model), noise(3, 300)).at(-1).noise, meanSpectrum(noise(3, 300)), 0.3);
+    assertClose(compensatedFrames(openCore(model), noise(3, 300)).at(-1).noise, meanSpectrum(noise(3, 300)), 0.3);
   });
 
   it("holds still through words, and calls them speech", async () => {
-    const frames = cleanedFrames(openCore(model), await whistled(["up", "down"], { gap: 1, noise: "white", snr: 20 }));
+    const frames = compensatedFrames(
+      openCore(model),
+      await whistled(["up", "down"], { gap: 1, noise: "white", snr: 20 }),
+    );
     assertClose(mean(frames[150].noise), mean(frames[80].noise), 0.1);
     assert.deepEqual([frames[80].speech, frames[128].speech, frames[200].speech], [false, true, false]);
   });
@@ -31,7 +34,7 @@ describe("the noise tracker", () => {
       noise(0.25, 1000),
       (sample, i) => sample * 10 ** (i < 600 ? (i - 600) / 300 : (600 - i) / 1500),
     );
-    const frames = cleanedFrames(openCore(model), concatenate([word, noise(1, 30)]));
+    const frames = compensatedFrames(openCore(model), concatenate([word, noise(1, 30)]));
     assert.ok(frames.slice(0, 4).every(({ trusted, speech }) => !trusted && speech));
     assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(1, 30))), 0.2);
   });
@@ -42,19 +45,19 @@ describe("the noise tracker", () => {
     ["rise from digital silence", 0, 1000],
   ]) {
     it(`follows a ${name} within three seconds`, () => {
-      const frames = cleanedFrames(openCore(model), concatenate([noise(2, before), noise(3, after)]));
+      const frames = compensatedFrames(openCore(model), concatenate([noise(2, before), noise(3, after)]));
       assertClose(mean(frames.at(-1).noise), mean(meanSpectrum(noise(3, after))), 0.25);
     });
   }
 
   it("hears a new input's noise afresh, but keeps the old one if speech starts at once", () => {
     const recognizer = openCore(model);
-    cleanedFrames(recognizer, noise(1, 30));
+    compensatedFrames(recognizer, noise(1, 30));
     restartRecognizer(recognizer, false);
     const loud = mean(meanSpectrum(noise(1, 300)));
-    assertClose(mean(cleanedFrames(recognizer, noise(1, 300))[0].noise), loud, 0.15);
+    assertClose(mean(compensatedFrames(recognizer, noise(1, 300))[0].noise), loud, 0.15);
     restartRecognizer(recognizer, false);
-    const [first] = cleanedFrames(
+    const [first] = compensatedFrames(
       recognizer,
       noise(1, 9000).map((sample, i) => sample / (1 + 30 * (Math.floor(i / 600) % 2))),
     );
@@ -66,6 +69,6 @@ describe("the noise tracker", () => {
     const known = new Simulator(model).learnNoise(noise(2, 300));
     const recognizer = openCore(model);
     resumeRecognizer(recognizer, false, known, known.length);
-    assertClose(cleanedFrames(recognizer, noise(3, 3000)).at(-1).noise, meanSpectrum(noise(2, 300)), 0.1);
+    assertClose(compensatedFrames(recognizer, noise(3, 3000)).at(-1).noise, meanSpectrum(noise(2, 300)), 0.1);
   });
 });

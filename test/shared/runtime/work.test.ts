@@ -10,16 +10,16 @@ import { smallModel } from "../../support/models.js";
 import { needPrograms } from "../../support/needs.js";
 
 const EACH_STATE = "for (int state = 0; state < mixtures->states; state++)";
-const EACH_WORD = "for (int word = 0; word < trellis->network.words; word++)";
+const EACH_WORD = "for (int word = 0; word < trellis->graph.words; word++)";
 const OBSERVE = "observeScorer(scorer, frame);";
 const ALL_LIVE = `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); fill32(trellis->scores, tokens, 0);
   fill16(trellis->tokenLinks, tokens, NO_LINK); viterbi->threshold = INACTIVE; viterbi->exits = 0;`;
-const AT_LAST_GAUSSIAN = "vts->gaussian = mixtures->count - 1; vts->word = trellis->network.words - 1;";
-const AT_VERDICT =
-  "judge->index = 0; judge->frame = search->path.ends[0]; judge->frames = judge->states = 9; judge->confidence = -1;";
+const AT_LAST_GAUSSIAN = "vts->gaussian = mixtures->count - 1; vts->word = trellis->graph.words - 1;";
+const AT_DECISION =
+  "estimator->index = 0; estimator->frame = search->path.ends[0]; estimator->frames = estimator->states = 9; estimator->confidence = -1;";
 const SPEECH_FRAME = "accumulateSpeech(&vts->statistics, &vts->vts, &scorer->packed.unpacked, acoustics->observation);";
 const NOISE_FRAME = "accumulateNoise(&vts->statistics, &vts->vts, acoustics->observation);";
-const KEPT_FRAME = "gatherKeptFrame(&core.cleaner.cdcn, &core.cleaner.codebook);";
+const KEPT_FRAME = "gatherKeptFrame(&core.compensator.cdcn, &core.compensator.codebook);";
 const UPDATE_NOISE = "updateNoise(&vts->statistics, &vts->environment, &vts->vts);";
 
 /** By method, each entry of the table: C that is not counted, the job, and the units of it that the job does. */
@@ -28,24 +28,24 @@ const JOBS = {
     OBSERVATION_WORK: ["", "observeWithDeltas(&acoustics->history, frame, acoustics->observation);"],
     FORGET_SCORE_WORK: ["", "observeAcoustics(acoustics, frame);", "mixtures->states"],
     PACKED_GAUSSIAN_WORK: [OBSERVE, `${EACH_STATE} scoreState(scorer, 0, state);`, "mixtures->count"],
-    TRACE_WORK: ["", "traceBest(search, 100);", "100 + MAX_WORDS + trellis->network.words"],
-    VERDICT_WORK: [
-      `${AT_VERDICT} judge->verifier.present = false;`,
-      "judgeStep(judge, search, &core.results, &core.meter); judge->verifier.present = true;",
+    TRACE_WORK: ["", "traceBest(search, 100);", "100 + MAX_WORDS + trellis->graph.words"],
+    DECISION_WORK: [
+      `${AT_DECISION} estimator->verifier.present = false;`,
+      "stepEstimator(estimator, search, &core.results, &core.meter); estimator->verifier.present = true;",
     ],
     EVIDENCE_WORK: [
-      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&judge->verifier.word);`,
-      "for (int n = 0; n < 9; n++) gatherWordEvidence(&judge->verifier.word, scorer, 4, 0, 0);",
+      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&estimator->verifier.word);`,
+      "for (int n = 0; n < 9; n++) gatherWordEvidence(&estimator->verifier.word, scorer, 4, 0, 0);",
       "9",
     ],
-    VERIFY_WORK: [AT_VERDICT, "judgeStep(judge, search, &core.results, &core.meter);"],
+    VERIFY_WORK: [AT_DECISION, "stepEstimator(estimator, search, &core.results, &core.meter);"],
     FORGET_WORD_WORK: ["", "forgetFirstWord(trellis);", "tokens"],
     TOKEN_WORK: ["", "reclaimLinks(trellis);", "trellis->links.capacity + tokens"],
     LIVE_TOKEN_WORK: [ALL_LIVE, `${EACH_WORD} advanceWord(viterbi, trellis, scorer, 0, 0, word);`, "tokens"],
     EXIT_WORK: [
       "",
       `gatherExits(viterbi, trellis, 0, 0); ${EACH_WORD} kept = enterWord(viterbi, trellis, word, 1, 1 << 28);`,
-      "trellis->network.words * (viterbi->exits + 4)",
+      "trellis->graph.words * (viterbi->exits + 4)",
     ],
     RESTART_WORK: ["", "restartTrellis(trellis, frame); allowAllWords(trellis);", "trellis->links.capacity"],
     INITIAL_FRAME_WORK: ["", "estimateInitialNoise(&vts->environment, &acoustics->history, 100);", "100"],
@@ -78,24 +78,24 @@ const JOBS = {
   },
   cdcn: {
     GAUSSIAN_WORK: [OBSERVE, `${EACH_STATE} scoreState(scorer, 0, state);`, "mixtures->count"],
-    CODEWORD_WORK: ["", "expectCodewords(&core.cleaner.cdcn, &core.cleaner.codebook, frontEnd);", "CODEWORDS"],
+    CODEWORD_WORK: ["", "expectCodewords(&core.compensator.cdcn, &core.compensator.codebook, frontEnd);", "CODEWORDS"],
     POSTERIORS_WORK: [
-      "core.cleaner.cdcn.cursor = 0; core.cleaner.cdcn.kept[0] = core.cleaner.cdcn.near_.expected[0] = 30000;",
+      "core.compensator.cdcn.cursor = 0; core.compensator.cdcn.kept[0] = core.compensator.cdcn.near_.expected[0] = 30000;",
       KEPT_FRAME,
     ],
     CANDIDATE_WORK: [
-      "fill16(core.cleaner.cdcn.near_.expected, CODEWORDS * CODEWORD_WIDTH, 0); core.cleaner.cdcn.cursor = 0;",
+      "fill16(core.compensator.cdcn.near_.expected, CODEWORDS * CODEWORD_WIDTH, 0); core.compensator.cdcn.cursor = 0;",
       KEPT_FRAME,
       "CODEWORDS",
     ],
   },
   bsdcn: {
     EDGE_PAIR_WORK: [
-      "beginWarping(warping, core.cleaner.bsdcn.counts); warping->nextEdge = 9;",
+      "beginWarping(warping, core.compensator.bsdcn.counts); warping->nextEdge = 9;",
       "warpNextEdge(warping);",
       "warping->cleanTop + 1",
     ],
-    CORRECTION_WORK: ["", "remakeCorrection(&core.cleaner.bsdcn, 9);"],
+    CORRECTION_WORK: ["", "remakeCorrection(&core.compensator.bsdcn, 9);"],
   },
   projection: {
     PROJECTION_WORK: ["", "projectMean(scorer->projection.mean, scorer->shifted.head, acoustics->trained.scales, 0);"],
@@ -117,14 +117,14 @@ static Recognizer core;
 static int32_t steps, units, frame;
 static volatile int32_t kept;
 #define frontEnd (&core.frontEnd)
-#define tracker (&core.cleaner.tracker)
-#define warping (&core.cleaner.bsdcn.warping)
-#define PART(type, name, place) static type *const name = &core.decoder.place
-PART(Adapter, adapter, adapter); PART(VtsAdapter, vts, adapter.vts); PART(Judge, judge, judge);
+#define tracker (&core.compensator.tracker)
+#define warping (&core.compensator.bsdcn.warping)
+#define PART(type, name, place) static type *const name = &core.wholeWord.place
+PART(Adapter, adapter, adapter); PART(VtsAdapter, vts, adapter.vts); PART(ConfidenceEstimator, estimator, estimator);
 PART(Search, search, search); PART(Trellis, trellis, search.trellis); PART(Viterbi, viterbi, search.viterbi);
 PART(Scorer, scorer, search.scorer); PART(Acoustics, acoustics, search.scorer.acoustics);
 PART(Mixtures, mixtures, search.scorer.acoustics.mixtures);
-#define tokens (trellis->lanes * trellis->network.nodes)
+#define tokens (trellis->lanes * trellis->graph.nodes)
 ${jobs
   .map(
     ([before, job, count = "1"], at) => `static void before${at}(void) { ${before} }

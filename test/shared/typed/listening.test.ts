@@ -77,7 +77,7 @@ describe("listening for typed commands", () => {
     assert.ok(amid < alone - 0.08 && again > amid + 0.06 && later > amid + 0.06, `${[alone, amid, again, later]}`);
   });
 
-  it("believes less at a lower sensitivity", async () => {
+  it("accepts less at a lower sensitivity", async () => {
     const speech = await scene(1, "stop", 1, "shop", 1);
     const counts = [0, 50, 100].map((sensitivity) => reportsOf(model, speech, { sensitivity }).length);
     assert.ok(counts[0] === 0 && counts[1] >= 1 && counts[2] >= 2, `${counts}`);

@@ -6,8 +6,8 @@ import { range } from "../../support/equations.js";
 import { smallModel } from "../../support/models.js";
 
 /** The best path by plain dynamic programming over (words so far, node), keeping whole paths. */
-function exhaustiveSearch({ scorer, trellis: { network } }, frames, count) {
-  const { firstNodes, nodeStates, transitions, grammar, words } = network;
+function exhaustiveSearch({ scorer, trellis: { graph } }, frames, count) {
+  const { firstNodes, nodeStates, transitions, grammar, words } = graph;
   let paths = [{ score: 0, node: 0, word: -1, words: [], nodes: [] }];
   for (const frame of range(frames)) {
     observeScorer(scorer, frame);
@@ -45,7 +45,7 @@ describe("the decoder", () => {
     it(`finds the words and the alignment that an exhaustive search does, with ${count || "any number of"} words`, async () => {
       const recognizer = openCore(await smallModel("none"), { words: count });
       const results = runCore(recognizer, await whistled(["up", "flat", "down"], { gap: 0.05, snr: 35 }));
-      const { search } = recognizer.decoder;
+      const { search } = recognizer.wholeWord;
       const frames = search.scorer.acoustics.history.next;
       const nodes = range(frames)
         .slice(-128)

@@ -1,4 +1,4 @@
-// Adapts the Gaussians that matter, one a job. Silence and the background always do. While the search rests no word
+// Adapts the Gaussians that matter, one a job. Silence and the background always do. While the search is idle no word
 // does, and while it rescores only its best words do. Each is adapted once at most for an expansion point.
 import type { Int, Score } from "../../../arithmetic/formats.js";
 import { clamp, maximum } from "../../../arithmetic/integers.js";
@@ -23,24 +23,24 @@ const BEAM_PER_DECIBEL: Score = logLikelihood(2);
 
 /** Words' Gaussians lie in the words' order. */
 function firstGaussianOf(search: Search, word: Int): Int {
-  const network = search.trellis.network;
+  const graph = search.trellis.graph;
   const mixtures = search.scorer.acoustics.mixtures;
-  return word < network.words ? mixtures.firstGaussians[network.nodeStates[network.firstNodes[word]]] : mixtures.count;
+  return word < graph.words ? mixtures.firstGaussians[graph.nodeStates[graph.firstNodes[word]]] : mixtures.count;
 }
 
 /** Noise draws all the words' scores together, so that a beam which suits a quiet room would drop nothing. */
 function fitBeam(adapter: VtsAdapter, search: Search): void {
-  const network = search.trellis.network;
-  if (!isAwaitingCommands(search) || network.hasRests) return;
+  const graph = search.trellis.graph;
+  if (!isAwaitingCommands(search) || graph.hasPhrasePauses) return;
   const headroom = divide(adapter.speechPeak + adapter.vts.channel[0] - adapter.vts.noiseMean[0], DECIBEL);
-  search.trellis.beam = maximum(1, network.beam - BEAM_PER_DECIBEL * clamp(QUIET_HEADROOM - headroom, 0, NOISY_RANGE));
+  search.trellis.beam = maximum(1, graph.beam - BEAM_PER_DECIBEL * clamp(QUIET_HEADROOM - headroom, 0, NOISY_RANGE));
 }
 
 export function beginAdapting(adapter: VtsAdapter, search: Search, stateAfter: Int): Int {
   setExpansionPoint(adapter.environment, adapter.vts);
   copy16(search.scorer.packed.noise, 0, adapter.vts.noiseMean, 0, CEPSTRA);
   fitBeam(adapter, search);
-  for (let word = 0; word < search.trellis.network.words; word++) adapter.adaptedWords[word] = 0;
+  for (let word = 0; word < search.trellis.graph.words; word++) adapter.adaptedWords[word] = 0;
   adapter.state = VTS_ADAPTING;
   adapter.stateAfterAdapting = stateAfter;
   adapter.gaussian = 0;
@@ -63,9 +63,9 @@ export function resumeAdapting(adapter: VtsAdapter, search: Search): Int {
 function turnToNextWord(adapter: VtsAdapter, search: Search): void {
   adapter.word++;
   const word = adapter.word;
-  if (word === search.trellis.network.words) {
+  if (word === search.trellis.graph.words) {
     adapter.state = adapter.stateAfterAdapting;
-  } else if (adapter.adaptedWords[word] === 0 && search.trellis.allowed[word] !== 0 && !search.rest.resting) {
+  } else if (adapter.adaptedWords[word] === 0 && search.trellis.allowed[word] !== 0 && !search.vad.idle) {
     adapter.adaptedWords[word] = 1;
   } else {
     if (adapter.adaptedWords[word] === 0) adapter.owesWords = true;

@@ -1,4 +1,4 @@
-// What vts believes about the noise and the channel. Means are Q7 cepstra; variances are as in taylor-series.ts.
+// What vts has estimated of the noise and the channel. Means are Q7 cepstra; variances are as in taylor-series.ts.
 import type { Int } from "../../../arithmetic/formats.js";
 import { maximum, minimum } from "../../../arithmetic/integers.js";
 import { divide, NO_INT16, NO_INT32, saturate16 } from "../../../arithmetic/primitives.js";
@@ -84,11 +84,11 @@ export function restartEnvironment(environment: VtsEnvironment): void {
 }
 
 /**
- * Ends an utterance. One that was not believed must teach nothing, or clatter would pull the gain down to itself.
+ * Ends an utterance. One that was rejected must teach nothing, or clatter would pull the gain down to itself.
  * The next may come from another speaker or from another place, so the channel becomes less certain.
  */
-export function closeChannel(environment: VtsEnvironment, believed: boolean): void {
-  if (!believed) {
+export function closeChannel(environment: VtsEnvironment, accepted: boolean): void {
+  if (!accepted) {
     copy32(environment.committedChannel, 0, environment.opening, 0, CEPSTRA);
     copy32(environment.committedVariance, 0, environment.opening, CEPSTRA, CEPSTRA);
     environment.status[STATUS_HEARD_SPEECH] = environment.opening[2 * CEPSTRA];

@@ -38,13 +38,13 @@ export class Levels {
   floor: Q7 = 0;
   lastFloor: Q7 = 0;
   blockFrames: Int = 0;
-  /** The frames of this block that lay well below the believed noise. */
+  /** The frames of this block that lay well below the estimated noise. */
   lowFrames: Int = 0;
   /** The frames since the level last left a narrow range, and that range. */
   steadyFrames: Int = 0;
   steadyLow: Q7 = 0;
   steadyHigh: Q7 = 0;
-  /** Set when a block or a steady stretch ends, if the noise has not been where it is believed to be. */
+  /** Set when a block or a steady stretch ends, if the noise has not been where it is estimated to be. */
   noiseJumped: boolean = false;
 }
 

@@ -21,7 +21,7 @@ export const SETTING_NOISE_PRIOR_FRAMES: Int = 2;
 export const SETTING_NOISE_MEMORY_FRAMES: Int = 3;
 
 const FEWEST_PAUSE_FRAMES: Int = 8;
-/** One frame counts for at most this many times the believed variance, so that a click does not become the noise. */
+/** One frame counts for at most this many times the estimated variance, so that a click does not become the noise. */
 const GREATEST_SQUARE: Int = 25;
 const SOLVER_ROUNDS: Int = 8;
 /** Bounds that keep the sums within 32 bits. */
@@ -122,8 +122,8 @@ export function updateNoise(statistics: Statistics, environment: VtsEnvironment,
     }
     const steady = environment.priors[PRIOR_NOISE + i];
     const weight = old > 0 ? old : statistics.noisePriorFrames;
-    const believed = old > 0 ? environment.noiseVariance[i] : (3 * steady) >> 1;
-    environment.noiseVariance[i] = clamp(divide(scatter + believed * weight, frames + weight), steady, 32767);
+    const accepted = old > 0 ? environment.noiseVariance[i] : (3 * steady) >> 1;
+    environment.noiseVariance[i] = clamp(divide(scatter + accepted * weight, frames + weight), steady, 32767);
   }
   environment.status[STATUS_NOISE_FRAMES] = old + frames;
 }

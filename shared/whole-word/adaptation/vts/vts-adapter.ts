@@ -26,7 +26,7 @@ import { SILENCE_STATE } from "../../scoring/gaussians.js";
 import { unpackGaussian } from "../../scoring/packed-gaussians.js";
 import { observeScorer, scoreState } from "../../scoring/scorer.js";
 import { isAwaitingCommands, rewind, type Search, traceBest } from "../../search/search.js";
-import { restingGain } from "../../search/viterbi.js";
+import { phrasePauseGain } from "../../search/viterbi.js";
 import { nodeOfToken } from "../../trellis/path.js";
 import { allowAllWords, allowBestWords } from "../../trellis/rivals.js";
 import { adaptNextGaussian, beginAdapting, resumeAdapting } from "./adapting.js";
@@ -100,7 +100,7 @@ export function bindVtsAdapter(
   adapter.mostRedecodings = readSetting(model, SECTION_VTS, SETTING_REDECODINGS, 0, 8);
   adapter.redecodingGain = readSetting(model, SECTION_VTS, SETTING_REDECODING_GAIN, 0, 1 << 20);
   bindVts(adapter.vts, model, arena, frontEnd, search.scorer.acoustics.mixtures.count);
-  adapter.adaptedWords = takeBytes(arena, search.trellis.network.words);
+  adapter.adaptedWords = takeBytes(arena, search.trellis.graph.words);
   bindEnvironment(adapter.environment, model, arena);
   bindStatistics(adapter.statistics, model, arena);
 }
@@ -162,7 +162,7 @@ function beginAccumulating(adapter: VtsAdapter, search: Search): Int {
 function accumulateNextFrame(adapter: VtsAdapter, search: Search, frontEnd: FrontEnd): Int {
   const acoustics = search.scorer.acoustics;
   const node = search.path.nodes[adapter.frame & search.path.mask];
-  const state = search.trellis.network.nodeStates[node];
+  const state = search.trellis.graph.nodeStates[node];
   observeScorer(search.scorer, adapter.frame);
   scoreState(search.scorer, 0, state);
   const gaussian = search.scorer.packed.best;
@@ -171,7 +171,7 @@ function accumulateNextFrame(adapter: VtsAdapter, search: Search, frontEnd: Fron
     if (gaussian < NOISE_GAUSSIANS) accumulateNoise(adapter.statistics, adapter.vts, acoustics.observation);
     return acoustics.work + NOISE_FRAME_WORK;
   }
-  if (restingGain(search.trellis.network, search.scorer, 0, node) > 0) return acoustics.work;
+  if (phrasePauseGain(search.trellis.graph, search.scorer, 0, node) > 0) return acoustics.work;
   linearise(adapter.vts, frontEnd, acoustics.trained.means, gaussian * OBSERVATION_WIDTH);
   unpackGaussian(search.scorer.packed, gaussian, CEPSTRA);
   accumulateSpeech(adapter.statistics, adapter.vts, search.scorer.packed.unpacked, acoustics.observation);
@@ -234,7 +234,7 @@ function followSearch(adapter: VtsAdapter, search: Search): Int {
   if (isEstimateLost(adapter)) return recoverEstimate(adapter, search);
   if (hasPeakPassed(adapter.levels)) adapter.inherited = false;
   if (adapter.state === VTS_RESCORING && trellis.nextFrame === adapter.alignedTo) endRescoring(adapter, search);
-  const inSilence = trellis.network.nodeStates[nodeOfToken(trellis, trellis.bestToken)] === SILENCE_STATE;
+  const inSilence = trellis.graph.nodeStates[nodeOfToken(trellis, trellis.bestToken)] === SILENCE_STATE;
   if (!inSilence) adapter.wordSinceCommit = true;
   if (isReestimationDue(adapter, search, inSilence)) return beginAccumulating(adapter, search);
   if (adapter.stale && !isAnswerNear(search)) return beginAdapting(adapter, search, adapter.state);
@@ -257,8 +257,8 @@ export function stepVtsAdapter(adapter: VtsAdapter, search: Search, frontEnd: Fr
 }
 
 /** After an utterance has been reported. */
-export function closeVtsAdapter(adapter: VtsAdapter, nextFrame: Int, believed: boolean): void {
-  closeChannel(adapter.environment, believed);
+export function closeVtsAdapter(adapter: VtsAdapter, nextFrame: Int, accepted: boolean): void {
+  closeChannel(adapter.environment, accepted);
   if (adapter.state !== VTS_WAITING) adapter.state = VTS_DECODING;
   adapter.committedTo = nextFrame;
   adapter.redecodings = 0;

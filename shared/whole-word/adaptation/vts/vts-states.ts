@@ -132,8 +132,8 @@ export function isAnswerNear(search: Search): boolean {
   return isUtteranceOver(search) || (search.listening && pauseLength(search.trellis) > 0);
 }
 
-/** Words that a rescoring passed over can wait for its answer. Those that a rest passed over are needed at once. */
+/** Words that a rescoring passed over can wait for its answer. Those that idling passed over are needed at once. */
 export function areWordsDue(adapter: VtsAdapter, search: Search): boolean {
-  if (!adapter.owesWords || search.rest.resting || adapter.state === VTS_RESCORING) return false;
+  if (!adapter.owesWords || search.vad.idle || adapter.state === VTS_RESCORING) return false;
   return !adapter.rescored || !isAnswerNear(search);
 }

@@ -2,11 +2,11 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
 import { parseCommands } from "../../../../host/typed/compiling/command-set.js";
-import { CommandBook } from "../../../../host/typed/compiling/grammar.js";
+import { Grammar } from "../../../../host/typed/compiling/grammar.js";
 import { toGraphSteps } from "../../../../host/typed/compiling/graph-steps.js";
 import { toPhoneGraph } from "../../../../host/typed/compiling/phone-graph.js";
 import { loadNetwork } from "../../../../host/typed/english/network-file.js";
-import { halfIndex } from "../../../../host/typed/english/phones.js";
+import { biphoneIndex } from "../../../../host/typed/english/phones.js";
 
 /** Every string of states from a node to the end of a command, with "/label" after each state that ends a word. */
 function* stringsFrom(steps, at, label = "", upper = 0) {
@@ -29,20 +29,20 @@ function* expanded({ labels, parts: [{ graph }] }, tying, vertex = 0, said = [{ 
         yield* expanded({ labels, parts: [{ graph }] }, tying, to, [...said, ...pause, ...word]);
     }
     if (labels[label].phones > 0) continue;
-    const half = (at, side) => tying[halfIndex(said[at].phone, side, said[at + 2 * side - 1]?.phone ?? 0)];
-    yield `${said.map(({ phone, mark }, at) => (phone ? `${half(at, 0)} ${half(at, 1)}${mark}` : "0")).join(" ")} 0/${label} `;
+    const biphoneState = (at, side) => tying[biphoneIndex(said[at].phone, side, said[at + 2 * side - 1]?.phone ?? 0)];
+    yield `${said.map(({ phone, mark }, at) => (phone ? `${biphoneState(at, 0)} ${biphoneState(at, 1)}${mark}` : "0")).join(" ")} 0/${label} `;
   }
 }
 
 describe("the graph of phones", () => {
   let tying;
   before(async () => ({ tying } = await loadNetwork("small")));
-  const stepsOf = (book) => toGraphSteps(toPhoneGraph(book.parts, book.labels, tying, 1e6));
+  const stepsOf = (grammar) => toGraphSteps(toPhoneGraph(grammar.parts, grammar.labels, tying, 1e6));
 
   function assertSaysExactly(text) {
-    const book = new CommandBook(parseCommands(text, "commands.txt"));
-    const { steps, awakeNode } = stepsOf(book);
-    assert.deepEqual([...stringsFrom(steps, awakeNode)].sort(), [...new Set(expanded(book, tying))].sort());
+    const grammar = new Grammar(parseCommands(text, "commands.txt"));
+    const { steps, awakeNode } = stepsOf(grammar);
+    assert.deepEqual([...stringsFrom(steps, awakeNode)].sort(), [...new Set(expanded(grammar, tying))].sort());
     return steps;
   }
 
@@ -71,7 +71,7 @@ describe("the graph of phones", () => {
 
   it("grows with the template, not with the number of its sentences", () => {
     const size = (words) =>
-      stepsOf(new CommandBook(parseCommands("(one|two|three|four|five) ".repeat(words), "a.txt"))).steps.length;
+      stepsOf(new Grammar(parseCommands("(one|two|three|four|five) ".repeat(words), "a.txt"))).steps.length;
     assert.ok(size(20) < 2.2 * size(10));
   });
 });

@@ -15,19 +15,19 @@ const timerIn = async (noise, pad) => {
   return mixSpeech(samples, { rate: RATE, noise: synthesiseNoise(noise, RATE), snr: 10, pad }).noisy;
 };
 
-describe("the phone network at rest", () => {
+describe("the idle phone network", () => {
   for (const noise of ["white", "pink", "engine"]) {
     it(`takes few steps in ${noise} noise, and then hears a command as it does wide awake`, async () => {
       const [model, samples] = [await typedModel(), await timerIn(noise, 20)];
       let steps = 0;
       new Simulator(model, { listening: true, onPhones: () => steps++ }).push(samples.subarray(0, 19 * RATE));
       assert.ok(steps < (0.15 * 19) / 0.03, `${steps} steps`);
-      // A recording that is recognised whole is never rested in.
+      // The network never idles in a recording that is recognised whole.
       const awake = listenTo(model, samples, { listening: false })[0];
-      const [rested, ...others] = listenTo(model, samples).filter(({ text }) => text);
-      assert.deepEqual([rested.text, others], [awake.text, []]);
-      rested.words.forEach(({ start }, at) => assert.ok(Math.abs(start - awake.words[at].start) < 0.07, `${start}`));
-      assert.ok(rested.at - rested.end < 0.6, `${rested.at}`);
+      const [idled, ...others] = listenTo(model, samples).filter(({ text }) => text);
+      assert.deepEqual([idled.text, others], [awake.text, []]);
+      idled.words.forEach(({ start }, at) => assert.ok(Math.abs(start - awake.words[at].start) < 0.07, `${start}`));
+      assert.ok(idled.at - idled.end < 0.6, `${idled.at}`);
     });
   }
 
@@ -35,9 +35,9 @@ describe("the phone network at rest", () => {
     const [model, noise] = [await typedModel(), (await timerIn("pink", 1)).subarray(0, 0.9 * RATE)];
     const [listening, recording] = [true, false].map((listening) => {
       const recognizer = openCore(model, { listening });
-      const stayAwake = () => (recognizer.commands.scorer.onsets.calm = 0);
+      const stayAwake = () => (recognizer.typed.scorer.onsets.calm = 0);
       runCore(recognizer, noise, { finish: false, onStep: stayAwake });
-      return recognizer.commands.search.tokens.end - recognizer.commands.search.tokens.first;
+      return recognizer.typed.search.tokens.end - recognizer.typed.search.tokens.first;
     });
     assert.ok(2 * listening < recording, `${listening} and ${recording} paths`);
   });

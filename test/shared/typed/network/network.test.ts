@@ -71,11 +71,11 @@ function floatScores(model, frames) {
   return layer(layer(hidden, embedding), states);
 }
 
-describe("the phone network", () => {
-  for (const network of ["full", "small"]) {
-    it(`${network} scores every step of a clip within a fifth of a nat of float64`, async function () {
+describe("the phone graph", () => {
+  for (const graph of ["full", "small"]) {
+    it(`${graph} scores every step of a clip within a fifth of a nat of float64`, async function () {
       needPrograms(this, "flite");
-      const model = await typedModel("yes", { network });
+      const model = await typedModel("yes", { graph });
       const [frames, fixed] = [[], []];
       new Simulator(model, {
         onFrame: (_, logMel) => frames.push(Array.from(logMel, (value) => value / 512)),

@@ -13,7 +13,7 @@ const row = (table, index, width) => [...table.subarray(index * width, (index + 
 async function afterAWord(method, options) {
   const recognizer = openCore(await smallModel(method));
   runCore(recognizer, await whistled(["up"], options));
-  const { adapter, search } = recognizer.decoder;
+  const { adapter, search } = recognizer.wholeWord;
   return { adapter, scorer: search.scorer, acoustics: search.scorer.acoustics };
 }
 
@@ -59,7 +59,7 @@ describe("cmc", () => {
         recognizer,
         (await whistled(["up", "down", "flat"], { snr: 20 })).map((sample) => sample * scale),
       );
-      return recognizer.decoder.search.scorer.composition.gain / 512;
+      return recognizer.wholeWord.search.scorer.composition.gain / 512;
     };
     assertClose((await gainAt(0.25)) - (await gainAt(1)), Math.log(1 / 16), 0.5);
   });

@@ -10,8 +10,8 @@ describe("novo", () => {
     it(`${method} has composed seven sets by (9), 0 to 30 dB above the noise, from noise alone`, async () => {
       const recognizer = openCore(await smallModel(method));
       runCore(recognizer, (await whistled(["up"], { gap: 1, snr: 10 })).subarray(0, 4000), { finish: false });
-      const { composer } = recognizer.decoder.adapter;
-      const { shifted, composition, acoustics } = recognizer.decoder.search.scorer;
+      const { composer } = recognizer.wholeWord.adapter;
+      const { shifted, composition, acoustics } = recognizer.wholeWord.search.scorer;
       const { trained, mixtures, sets } = acoustics;
       const noise = nats(composition.noiseSpectrum).map(Math.exp);
       assert.equal(sets, 7);
@@ -33,7 +33,7 @@ describe("novo", () => {
       assert.deepEqual(wordsOf(model, runCore(recognizer, await whistled(["down"], { noise: "white", snr }))), [
         "down",
       ]);
-      return recognizer.decoder.search.path.set;
+      return recognizer.wholeWord.search.path.set;
     };
     assertClose((await setAt(30)) - (await setAt(15)), 3, 1);
   });
@@ -42,9 +42,11 @@ describe("novo", () => {
     const recognizer = openCore(await smallModel("novo+cmn"));
     const heard = [];
     const onStep = () =>
-      recognizer.hasCepstra && recognizer.cleaner.speech && heard.push(cepstraAt(recognizer.cleaner.cepstra, 0, 13));
+      recognizer.hasCepstra &&
+      recognizer.compensator.speech &&
+      heard.push(cepstraAt(recognizer.compensator.cepstra, 0, 13));
     runCore(recognizer, await whistled(["up"], { impulse: Float64Array.of(1, 0.9) }), { onStep });
-    const { shifted, acoustics } = recognizer.decoder.search.scorer;
+    const { shifted, acoustics } = recognizer.wholeWord.search.scorer;
     const { mixtures } = acoustics;
     const words = range(mixtures.count).slice(mixtures.firstGaussians[2]);
     for (const set of range(7)) {

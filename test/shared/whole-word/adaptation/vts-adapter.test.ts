@@ -30,7 +30,7 @@ async function digits({ pad = 0.5, impulse = Float64Array.of(1, -0.9) } = {}) {
 /** Every change of the adapter's state, with how things stood at that moment. */
 async function follow(samples, { listening = false, finish = true, change = {} } = {}) {
   const recognizer = openCore(await loadModel(), { listening });
-  const { search, adapter } = recognizer.decoder;
+  const { search, adapter } = recognizer.wholeWord;
   const { vts } = adapter;
   Object.assign(vts, change);
   const changes = [];

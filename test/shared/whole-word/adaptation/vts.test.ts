@@ -55,7 +55,7 @@ function taylor(clean, noise, channel) {
 
 /** The bundled digit model, adapted to a noise that masks about half of its speech. */
 async function inNoise() {
-  const { decoder, frontEnd } = openCore(await loadModel());
+  const { wholeWord: decoder, frontEnd } = openCore(await loadModel());
   const { vts, environment, statistics } = decoder.adapter.vts;
   const { trained, mixtures } = decoder.search.scorer.acoustics;
   const adapted = { means: new Int16Array(trained.means.length), scales: new Uint8Array(trained.means.length) };

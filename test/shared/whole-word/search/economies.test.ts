@@ -12,18 +12,18 @@ describe("the search's economies", () => {
     const recognizer = openCore(await loadModel(), { listening: true });
     const noise = Int16Array.from(noiseOf("pink").subarray(0, 5200), (sample) => 300 * sample);
     runCore(recognizer, noise, { finish: false });
-    const { search, adapter } = recognizer.decoder;
-    assert.deepEqual([search.rest.resting, ...adapter.vts.adaptedWords], [true, ...new Uint8Array(10)]);
+    const { search, adapter } = recognizer.wholeWord;
+    assert.deepEqual([search.vad.idle, ...adapter.vts.adaptedWords], [true, ...new Uint8Array(10)]);
     assertClose(search.trellis.nextFrame, 48, 5);
   });
 
   for (const method of ["vts", "cmc", "novo"]) {
-    it(`loses no onset by resting: ${method}`, async () => {
+    it(`loses no onset by idle: ${method}`, async () => {
       const samples = await whistled(SPOKEN, { gap: 1, snr: 15 });
-      const [rested, awake] = [true, false].map((resting) => async () => {
+      const [rested, awake] = [true, false].map((idle) => async () => {
         const recognizer = openCore(await smallModel(method), { listening: true });
-        Object.assign(recognizer.decoder.search.rest, { allowed: resting, resting });
-        recognizer.decoder.judge.threshold = 0;
+        Object.assign(recognizer.wholeWord.search.vad, { allowed: idle, idle });
+        recognizer.wholeWord.estimator.threshold = 0;
         return runCore(recognizer, samples).filter(([word]) => word >= 0);
       });
       const [got, wanted] = [await rested(), await awake()];
@@ -44,9 +44,9 @@ describe("the search's economies", () => {
       const [model, samples] = [await smallModel(method), speechLike(8000, 20)];
       const [paced, whole] = [false, true].map((keepsBeam) => {
         const recognizer = openCore(model, { listening: true });
-        const { search } = recognizer.decoder;
-        recognizer.decoder.listeningBudget = budget;
-        Object.assign(search.rest, { allowed: false, resting: false });
+        const { search } = recognizer.wholeWord;
+        recognizer.wholeWord.listeningBudget = budget;
+        Object.assign(search.vad, { allowed: false, idle: false });
         let waiting = 0;
         const onStep = () => {
           if (keepsBeam) search.trellis.beamShare = 32768;
@@ -62,7 +62,7 @@ describe("the search's economies", () => {
   it("leaves the beam whole for a method that keeps up", async () => {
     const recognizer = openCore(await loadModel(), { listening: true });
     const shares = new Set();
-    const onStep = () => shares.add(recognizer.decoder.search.trellis.beamShare);
+    const onStep = () => shares.add(recognizer.wholeWord.search.trellis.beamShare);
     runCore(recognizer, speechLike(8000, 4), { onStep });
     assert.deepEqual([...shares], [32768]);
   });
@@ -73,7 +73,7 @@ describe("the search's economies", () => {
       const model = await smallModel(method);
       const [whole, cut] = [1 << 28, 1].map((frameBudget) => {
         const recognizer = openCore(model, { words: 3 });
-        Object.assign(recognizer.decoder, { frameBudget, recordingBudget: frameBudget });
+        Object.assign(recognizer.wholeWord, { frameBudget, recordingBudget: frameBudget });
         return runCore(recognizer, samples).map((result) => result.slice(0, 3));
       });
       assert.deepEqual([cut, cut.length], [whole, 4]);
