@@ -7,6 +7,9 @@
 //   while (finishStep(r)) while (takeResult(r, result)) ...
 //
 // A step is one frame's worth of work. Nothing else takes long, apart from measuring, which checks the whole model.
+//
+// Both decoders have the same verbs: measure, bind, restart, set the sensitivity, feed, end the input, run, and say
+// whether it has finished. The subset has no function pointers, so one function here dispatches each.
 import type { Int } from "./arithmetic/formats.js";
 import { clamp } from "./arithmetic/integers.js";
 import { hasStage, NO_INT32, viewInt32, wrapAdd } from "./arithmetic/primitives.js";
@@ -22,14 +25,7 @@ import {
 import { fillFrame } from "./frontend/framer.js";
 import { analyseFrame, bindFrontEnd, FrontEnd, resetFrontEnd } from "./frontend/front-end.js";
 import { Meter, meterFrame, meterSamples, readMeter, resetMeter } from "./listening/meter.js";
-import {
-  bindResults,
-  clearResults,
-  DEFAULT_SENSITIVITY,
-  popResult,
-  RESULT_CAPACITY,
-  Results,
-} from "./listening/results.js";
+import { clearResults, DEFAULT_SENSITIVITY, popResult, Results } from "./listening/results.js";
 import {
   checkModel,
   MODEL_INCONSISTENT,
@@ -44,16 +40,17 @@ import { STAGE_PHONES, STAGES_KNOWN } from "./model/stages.js";
 import { Arena } from "./runtime/arena.js";
 import {
   bindTypedDecoder,
-  TypedDecoder,
+  endTypedInput,
+  feedTypedDecoder,
   isTypedDecoderFinished,
   measureTypedDecoder,
   restartTypedDecoder,
   runTypedDecoder,
+  setTypedSensitivity,
+  TypedDecoder,
 } from "./typed/decoder.js";
-import { feedPhoneScorer } from "./typed/network/phone-scorer.js";
 import {
   bindWholeWordDecoder,
-  WholeWordDecoder,
   endWholeWordInput,
   feedWholeWordDecoder,
   isWholeWordDecoderFinished,
@@ -61,6 +58,7 @@ import {
   restartWholeWordDecoder,
   runWholeWordDecoder,
   setWholeWordSensitivity,
+  WholeWordDecoder,
 } from "./whole-word/decoder.js";
 
 export class Recognizer {
@@ -87,6 +85,59 @@ export class Recognizer {
   hasCepstra: boolean = false;
 }
 
+function measureDecoder(recognizer: Recognizer, wordCount: Int): void {
+  recognizer.hasWordModels = false;
+  if (hasStage(recognizer.stages, STAGE_PHONES)) measureTypedDecoder(recognizer.typed, wordCount);
+  else recognizer.hasWordModels = measureWholeWordDecoder(recognizer.wholeWord, recognizer.model, wordCount);
+}
+
+function bindDecoder(recognizer: Recognizer, model: ModelReader, arena: Arena): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES))
+    bindTypedDecoder(recognizer.typed, model, arena, recognizer.frontEnd, recognizer.results);
+  else if (recognizer.hasWordModels)
+    bindWholeWordDecoder(
+      recognizer.wholeWord,
+      model,
+      arena,
+      recognizer.frontEnd,
+      recognizer.results,
+      recognizer.stages,
+    );
+}
+
+function restartDecoder(recognizer: Recognizer, listening: boolean): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES))
+    restartTypedDecoder(recognizer.typed, listening, recognizer.firstFrame);
+  else if (recognizer.hasWordModels)
+    restartWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, listening, recognizer.firstFrame);
+}
+
+function setDecoderSensitivity(recognizer: Recognizer): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES)) setTypedSensitivity(recognizer.typed, recognizer.sensitivity);
+  else if (recognizer.hasWordModels) setWholeWordSensitivity(recognizer.wholeWord, recognizer.sensitivity);
+}
+
+function feedDecoder(recognizer: Recognizer): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES)) feedTypedDecoder(recognizer.typed, recognizer.compensator);
+  else if (recognizer.hasWordModels) feedWholeWordDecoder(recognizer.wholeWord, recognizer.compensator);
+}
+
+function endDecoderInput(recognizer: Recognizer): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES)) endTypedInput(recognizer.typed);
+  else if (recognizer.hasWordModels) endWholeWordInput(recognizer.wholeWord);
+}
+
+function runDecoder(recognizer: Recognizer, results: Results, meter: Meter): void {
+  if (hasStage(recognizer.stages, STAGE_PHONES)) runTypedDecoder(recognizer.typed, results, meter);
+  else if (recognizer.hasWordModels)
+    runWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, recognizer.compensator, results, meter);
+}
+
+function isDecoderFinished(recognizer: Recognizer): boolean {
+  if (hasStage(recognizer.stages, STAGE_PHONES)) return isTypedDecoderFinished(recognizer.typed);
+  return !recognizer.hasWordModels || isWholeWordDecoderFinished(recognizer.wholeWord);
+}
+
 function bindStages(recognizer: Recognizer): void {
   const model = recognizer.model;
   const arena = recognizer.arena;
@@ -94,11 +145,7 @@ function bindStages(recognizer: Recognizer): void {
   arena.learned = 0;
   bindFrontEnd(recognizer.frontEnd, model, arena);
   bindCompensator(recognizer.compensator, model, arena, recognizer.frontEnd, recognizer.stages);
-  if (hasStage(recognizer.stages, STAGE_PHONES))
-    bindTypedDecoder(recognizer.typed, model, arena, recognizer.frontEnd.bands, recognizer.results);
-  if (!recognizer.hasWordModels) return;
-  bindWholeWordDecoder(recognizer.wholeWord, model, arena, recognizer.frontEnd, recognizer.stages);
-  bindResults(recognizer.results, arena, RESULT_CAPACITY);
+  bindDecoder(recognizer, model, arena);
 }
 
 /**
@@ -115,10 +162,7 @@ export function measureRecognizer(recognizer: Recognizer, model: Uint8Array, mod
   for (let stage = 1; stage <= recognizer.stages; stage <<= 1) {
     if ((recognizer.stages & stage) !== 0 && !hasStage(recognizer.stages, stage)) return MODEL_NOT_LINKED;
   }
-  recognizer.hasWordModels =
-    !hasStage(recognizer.stages, STAGE_PHONES) &&
-    measureWholeWordDecoder(recognizer.wholeWord, recognizer.model, wordCount);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) measureTypedDecoder(recognizer.typed, wordCount);
+  measureDecoder(recognizer, wordCount);
   recognizer.sensitivity = DEFAULT_SENSITIVITY;
   recognizer.environmentSize = 0;
   recognizer.arena.measuring = true;
@@ -139,8 +183,7 @@ export function bindRecognizer(recognizer: Recognizer, model: Uint8Array, memory
 /** From 0, which accepts almost nothing, to 100, which rejects nothing. For listening. It outlasts resets. */
 export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
   recognizer.sensitivity = clamp(sensitivity, 0, 100);
-  setWholeWordSensitivity(recognizer.wholeWord, recognizer.sensitivity);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.typed.acceptance.threshold = 100 - recognizer.sensitivity;
+  setDecoderSensitivity(recognizer);
 }
 
 /**
@@ -150,10 +193,7 @@ export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
 export function restartRecognizer(recognizer: Recognizer, listening: boolean): void {
   resetFrontEnd(recognizer.frontEnd);
   restartCompensator(recognizer.compensator, recognizer.frontEnd);
-  if (recognizer.hasWordModels)
-    restartWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, listening, recognizer.firstFrame);
-  if (hasStage(recognizer.stages, STAGE_PHONES))
-    restartTypedDecoder(recognizer.typed, listening, recognizer.firstFrame);
+  restartDecoder(recognizer, listening);
   clearResults(recognizer.results);
   resetMeter(recognizer.meter);
   setSensitivity(recognizer, recognizer.sensitivity);
@@ -180,25 +220,9 @@ export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
   return setCompensatorNoiseMode(recognizer.compensator, mode);
 }
 
-function isDecoding(recognizer: Recognizer): boolean {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) return !isTypedDecoderFinished(recognizer.typed);
-  return recognizer.hasWordModels && !isWholeWordDecoderFinished(recognizer.wholeWord);
-}
-
 function decodeStep(recognizer: Recognizer): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) {
-    if (recognizer.hasCepstra) feedPhoneScorer(recognizer.typed.scorer, recognizer.compensator.logMel);
-    runTypedDecoder(recognizer.typed, recognizer.results, recognizer.meter);
-  }
-  if (!recognizer.hasWordModels) return;
-  if (recognizer.hasCepstra) feedWholeWordDecoder(recognizer.wholeWord, recognizer.compensator);
-  runWholeWordDecoder(
-    recognizer.wholeWord,
-    recognizer.frontEnd,
-    recognizer.compensator,
-    recognizer.results,
-    recognizer.meter,
-  );
+  if (recognizer.hasCepstra) feedDecoder(recognizer);
+  runDecoder(recognizer, recognizer.results, recognizer.meter);
 }
 
 /** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */
@@ -219,9 +243,8 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
 /** Runs a step of the work left when the input has ended. False when there was none: restart before pushing again. */
 export function finishStep(recognizer: Recognizer): boolean {
   recognizer.hasCepstra = compensateDelayedFrame(recognizer.compensator, recognizer.frontEnd);
-  if (!recognizer.hasCepstra) endWholeWordInput(recognizer.wholeWord);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) recognizer.typed.inputEnded = !recognizer.hasCepstra;
-  recognizer.stepped = recognizer.hasCepstra || isDecoding(recognizer);
+  if (!recognizer.hasCepstra) endDecoderInput(recognizer);
+  recognizer.stepped = recognizer.hasCepstra || !isDecoderFinished(recognizer);
   if (recognizer.stepped) decodeStep(recognizer);
   return recognizer.stepped;
 }

@@ -8,6 +8,7 @@ import { STAGE_PHONES } from "./model/stages.js";
 import type { Recognizer } from "./recognizer.js";
 import type { TypedDecoder } from "./typed/decoder.js";
 import { INPUT_WIDTH } from "./typed/network/input.js";
+import type { WholeWordDecoder } from "./whole-word/decoder.js";
 
 export const TRACE_SPECTRUM: Int = 0;
 export const TRACE_CEPSTRA: Int = 1;
@@ -36,7 +37,7 @@ function hash32(seed: Int, values: Int32Array, count: Int): Int {
   return hash;
 }
 
-function traceCommands(decoder: TypedDecoder, trace: Int32Array): void {
+function traceTypedDecoder(decoder: TypedDecoder, trace: Int32Array): void {
   const tokens = decoder.search.tokens;
   let hash = hash16(decoder.search.frame, decoder.scorer.scores, decoder.scorer.network.states);
   for (let token = tokens.first; token < tokens.end; token++)
@@ -45,22 +46,23 @@ function traceCommands(decoder: TypedDecoder, trace: Int32Array): void {
   trace[TRACE_SCORES] = hash;
 }
 
+function traceWholeWordDecoder(decoder: WholeWordDecoder, trace: Int32Array): void {
+  const acoustics = decoder.search.scorer.acoustics;
+  const trellis = decoder.search.trellis;
+  trace[TRACE_FEATURES] = hash16(1, acoustics.observation, acoustics.mixtures.width);
+  trace[TRACE_SCORES] = hash32(trellis.nextFrame, trellis.scores, trellis.lanes * trellis.graph.nodes);
+}
+
 /** Fills TRACE_STAGES integers. Call it after a step and before taking its results. */
 export function traceStep(recognizer: Recognizer, trace: Int32Array): void {
-  const acoustics = recognizer.wholeWord.search.scorer.acoustics;
-  const trellis = recognizer.wholeWord.search.trellis;
   trace[TRACE_SPECTRUM] = hash16(1, recognizer.frontEnd.logMel, recognizer.frontEnd.bands);
   trace[TRACE_CEPSTRA] = hash16(1, recognizer.compensator.cepstra, CEPSTRA);
   trace[TRACE_ADAPTATION] = hash32(1, recognizer.environment, recognizer.environmentSize);
   trace[TRACE_FEATURES] = 0;
   trace[TRACE_SCORES] = 0;
   trace[TRACE_WORDS] = 0;
-  if (!recognizer.hasWordModels && !hasStage(recognizer.stages, STAGE_PHONES)) return;
+  if (hasStage(recognizer.stages, STAGE_PHONES)) traceTypedDecoder(recognizer.typed, trace);
+  else if (recognizer.hasWordModels) traceWholeWordDecoder(recognizer.wholeWord, trace);
+  else return;
   trace[TRACE_WORDS] = hash32(1, recognizer.results.entries, recognizer.results.count * RESULT_FIELDS);
-  if (hasStage(recognizer.stages, STAGE_PHONES)) {
-    traceCommands(recognizer.typed, trace);
-    return;
-  }
-  trace[TRACE_FEATURES] = hash16(1, acoustics.observation, acoustics.mixtures.width);
-  trace[TRACE_SCORES] = hash32(trellis.nextFrame, trellis.scores, trellis.lanes * trellis.graph.nodes);
 }

@@ -4,6 +4,8 @@ import type { Int, Score } from "../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../arithmetic/integers.js";
 import { divide, wrapAdd, wrapSub } from "../arithmetic/primitives.js";
 import { logLikelihood } from "../arithmetic/units.js";
+import type { Compensator } from "../compensation/compensator.js";
+import type { FrontEnd } from "../frontend/front-end.js";
 import { chainLength, NO_LINK } from "../listening/links.js";
 import type { Meter } from "../listening/meter.js";
 import { addResult, MAX_WORDS, RESULT_END, RESULT_REJECTED, type Results } from "../listening/results.js";
@@ -37,6 +39,7 @@ import { STEP_FRAMES } from "./network/input.js";
 import { NO_SPEECH_STATE } from "./network/layout.js";
 import {
   bindPhoneScorer,
+  feedPhoneScorer,
   isPhoneScorerFinished,
   observePhones,
   PhoneScorer,
@@ -78,10 +81,10 @@ export function bindTypedDecoder(
   decoder: TypedDecoder,
   model: ModelReader,
   arena: Arena,
-  bands: Int,
+  frontEnd: FrontEnd,
   results: Results,
 ): void {
-  bindPhoneScorer(decoder.scorer, model, arena, bands);
+  bindPhoneScorer(decoder.scorer, model, arena, frontEnd.bands);
   bindGraphSearch(decoder.search, model, arena, decoder.scorer);
   bindAcceptance(decoder.acceptance, model, arena, decoder.search.graph, results);
 }
@@ -110,6 +113,19 @@ export function restartTypedDecoder(decoder: TypedDecoder, listening: boolean, f
   decoder.inputEnded = false;
   decoder.heardPhone = false;
   decoder.closingSteps = 0;
+}
+
+export function setTypedSensitivity(decoder: TypedDecoder, sensitivity: Int): void {
+  decoder.acceptance.threshold = 100 - sensitivity;
+}
+
+export function feedTypedDecoder(decoder: TypedDecoder, compensator: Compensator): void {
+  feedPhoneScorer(decoder.scorer, compensator.logMel);
+}
+
+/** No more frames will be fed. */
+export function endTypedInput(decoder: TypedDecoder): void {
+  decoder.inputEnded = true;
 }
 
 export function isTypedDecoderFinished(decoder: TypedDecoder): boolean {

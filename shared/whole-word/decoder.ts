@@ -7,7 +7,7 @@ import type { Compensator } from "../compensation/compensator.js";
 import type { NoiseTracker } from "../compensation/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
 import type { Meter } from "../listening/meter.js";
-import { MAX_WORDS, type Results } from "../listening/results.js";
+import { bindResults, MAX_WORDS, RESULT_CAPACITY, type Results } from "../listening/results.js";
 import { type ModelReader, readSetting } from "../model/reader.js";
 import { SECTION_SCHEDULE } from "../model/sections.js";
 import type { Arena } from "../runtime/arena.js";
@@ -93,6 +93,7 @@ export function bindWholeWordDecoder(
   model: ModelReader,
   arena: Arena,
   frontEnd: FrontEnd,
+  results: Results,
   stages: Int,
 ): void {
   decoder.frameBudget = readSetting(model, SECTION_SCHEDULE, SETTING_FRAME_BUDGET, 10000, 1 << 28);
@@ -102,6 +103,7 @@ export function bindWholeWordDecoder(
   decoder.listeningBudget = minimum(decoder.frameBudget, LISTENING_BUDGET_SHARE * gaussians);
   bindAdapter(decoder.adapter, model, arena, frontEnd, decoder.search);
   bindEstimator(decoder.estimator, model, arena, decoder.search);
+  bindResults(results, arena, RESULT_CAPACITY);
 }
 
 export function restartWholeWordDecoder(
