@@ -2,6 +2,14 @@
 
 export type SlotValue = string | number | boolean;
 
+/**
+ * - `typed`: commands with intents, typed or recorded, from `compile`
+ * - `wake-phrase`: from `compile` too, but with only a wake phrase, which it reports as its words
+ * - `whole-word`: from `train`
+ * - `features`: no words, so it only makes features
+ */
+export type ModelKind = "typed" | "wake-phrase" | "whole-word" | "features";
+
 /** What a model calls the things that the core reports by number. Only one that `compile` made has more than words. */
 export interface Names {
   words: string[];

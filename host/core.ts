@@ -1,6 +1,7 @@
 // lifter-dsp/core: the simulator and the model reader, for browsers, workers and bundlers. Nothing that it reaches may
 // import from Node or read a file.
 export { LifterError } from "../device/errors.js";
+export type { ModelKind } from "../device/names.js";
 export type { Samples } from "./audio/samples.js";
 export type { Slot, SlotValue } from "./model/slots.js";
 export { digitModel } from "./model/digit-model.js";

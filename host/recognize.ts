@@ -42,7 +42,7 @@ type Chunks = AsyncIterable<Int16Array> | Iterable<Int16Array>;
 
 async function modelWithWords(model: Model | string | undefined): Promise<Model> {
   const loaded = typeof model === "object" ? model : await loadModel(model);
-  if (loaded.words.length > 0) return loaded;
+  if (loaded.kind !== "features") return loaded;
   throw new LifterError(
     typeof model === "string" ? model : "model",
     "it has no words",

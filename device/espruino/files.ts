@@ -2,7 +2,7 @@
 import { ModelReader, sectionSize } from "../../shared/model/reader.js";
 import { SECTION_VERIFIER } from "../../shared/model/sections.js";
 import { LifterError } from "../errors.js";
-import { type Names, nameTable } from "../names.js";
+import { type ModelKind, type Names, nameTable } from "../names.js";
 import { blobFor, type NativeChip } from "./blobs.js";
 import { bundleCore, bundleModule } from "./bundle.js";
 import { namesFile, OFFSET_FIGURES } from "./names-file.js";
@@ -11,7 +11,7 @@ import { namesFile, OFFSET_FIGURES } from "./names-file.js";
 export type Chip = NativeChip | "js";
 
 export interface EspruinoSettings {
-  model: Names & { bytes: Uint8Array; stages: number; frontEnd: { rate: number; hop: number } };
+  model: Names & { kind: ModelKind; bytes: Uint8Array; stages: number; frontEnd: { rate: number; hop: number } };
   workBytes: number;
   chip: Chip;
   link: boolean;
@@ -42,7 +42,7 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
       "Make a smaller one with --max-bytes, or use a board with an ARM processor.",
     );
   }
-  const typed = Boolean(model.intents?.length);
+  const typed = model.kind === "typed";
   const slots = nameTable(model).slots.map(({ nameAt, digits, decimals }) => [
     model.words.length + nameAt,
     ...(digits ? [digits * 10 ** Math.max(0, -decimals), 10 ** Math.max(0, decimals)] : []),

@@ -116,7 +116,7 @@ export async function readContenders(recordings: DatasetEntry[], options: Evalua
       typeof given === "string" && parse(given).name !== model.method
         ? `${parse(given).name} (${model.method})`
         : model.method;
-    if (model.words.length === 0)
+    if (model.kind === "features")
       throw new LifterError(name, "this model has no words", "Make one with `lifter train`.");
     contenders.push({ name, model });
   }

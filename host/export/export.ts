@@ -11,8 +11,7 @@ import { commandsHeader } from "./c-commands.js";
 import { cLibraryFiles } from "./c-library.js";
 import { workBytes } from "./memory.js";
 import { picoFiles, type PicoOptions } from "./pico.js";
-
-export type Target = "arduino" | "c" | "cortex-m" | "espruino" | "pico";
+import { type Target, TARGET_NAMES, traitsOf } from "./targets.js";
 
 export interface EspruinoOptions {
   /** What will run the core. Default: cortex-m4 for an export, and what the board has for a deployment. */
@@ -32,14 +31,6 @@ export interface ExportedFile {
   kept: boolean;
 }
 
-/** The files that users make their own. */
-const PORT_FILES: Record<Target, string[]> = {
-  arduino: [],
-  c: ["Makefile", "CMakeLists.txt"],
-  "cortex-m": ["board.c", "board.h", "memory.ld", "Makefile"],
-  espruino: [],
-  pico: ["app.c", "Makefile"],
-};
 /** Lets a recording of 1.5 s at 8 kHz wait for a line of 115200 baud. */
 const LEAST_FIRMWARE_WORK_BYTES: number = 12288;
 
@@ -52,22 +43,30 @@ export async function filesForEspruino(
   return { files: await espruinoFiles(settings), workBytes: settings.workBytes };
 }
 
-export async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
-  if (target === "arduino") return arduinoFiles(model);
-  if (target === "c") return cLibraryFiles(model, options);
-  if (target === "espruino") return Object.fromEntries((await filesForEspruino(model, options)).files);
-  if (target === "pico") return picoFiles(model, options);
-  if (target !== "cortex-m")
-    throw new LifterError(target, "no such target", "Choose arduino, c, cortex-m, espruino or pico.");
+function cortexMFiles(model: Model, options: ExportOptions): Files {
   return firmwareSources({
     model: model.bytes,
     stages: model.stages,
     workBytes: Math.max(LEAST_FIRMWARE_WORK_BYTES, workBytes(model, options.words)),
     uploadBytes: 0,
-    commandsHeader: model.intents?.length ? commandsHeader(model) : undefined,
+    commandsHeader: model.kind === "typed" ? commandsHeader(model) : undefined,
     words: options.words,
     sensitivity: options.sensitivity === undefined ? undefined : Math.round(options.sensitivity),
   });
+}
+
+const MAKERS: Record<Target, (model: Model, options: ExportOptions) => Files | Promise<Files>> = {
+  arduino: arduinoFiles,
+  c: cLibraryFiles,
+  "cortex-m": cortexMFiles,
+  espruino: async (model, options) => Object.fromEntries((await filesForEspruino(model, options)).files),
+  pico: picoFiles,
+};
+
+export async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
+  if (TARGET_NAMES.includes(target)) return MAKERS[target](model, options);
+  const names = `${TARGET_NAMES.slice(0, -1).join(", ")} or ${TARGET_NAMES.at(-1)}`;
+  throw new LifterError(target, "no such target", `Choose ${names}.`);
 }
 
 /** Writes what a board needs into `folder`. Exporting again updates it, but keeps the files of the user's port. */
@@ -79,7 +78,7 @@ export async function exportModel(
 ): Promise<ExportedFile[]> {
   const files = Object.entries(await filesFor(model, target, options)).map(([name, content]) => {
     const path = join(folder, name);
-    return { path, content, kept: PORT_FILES[target].includes(name) && existsSync(path) };
+    return { path, content, kept: traitsOf(target).portFiles.includes(name) && existsSync(path) };
   });
   await checkOutputs(files.filter(({ kept }) => !kept).map(({ path }) => path));
   for (const { path, content, kept } of files) if (!kept) await writeFileAtomic(path, content);

@@ -1,6 +1,6 @@
 // Reads the rules by which commands drive a Pico's pins.
 import { LifterError } from "../../device/errors.js";
-import type { Names } from "../../device/names.js";
+import type { ModelKind, Names } from "../../device/names.js";
 import { ACTIONS, type PicoMicrophone, type PinRule, PINS, RULE_TERMS } from "../../device/pico/image.js";
 import { splitWords, wordKey } from "../files/words.js";
 
@@ -25,6 +25,8 @@ function pinProblem(pin: number, microphone: PicoMicrophone): string | undefined
   if (PINS.uart.some((taken) => taken === pin)) return `GP${pin} belongs to the UART`;
   return microphonePins.includes(pin) ? `GP${pin} belongs to the microphone` : undefined;
 }
+
+type Named = Names & { kind: ModelKind };
 
 /** A word of a model may hold spaces, as a folder's name can. */
 function wordTerms(subject: string, command: string, { words, intents = [] }: Names): number[] {
@@ -64,7 +66,7 @@ function slotTerms(subject: string, condition: string, { slots = [] }: Names): n
   throw new LifterError(subject, `the slot "${name.trim()}" has no value "${value.trim()}"`, cure);
 }
 
-function conditionOf(subject: string, command: string, names: Names): Pick<PinRule, "when" | "terms"> {
+function conditionOf(subject: string, command: string, names: Named): Pick<PinRule, "when" | "terms"> {
   const { intents = [], wake } = names;
   const whole = find(intents, command);
   if (whole >= 0) return { when: "meaning", terms: [whole] };
@@ -74,14 +76,13 @@ function conditionOf(subject: string, command: string, names: Names): Pick<PinRu
     return { when: "meaning", terms: [intent, ...conditions.flatMap((one) => slotTerms(subject, one, names))] };
   }
   const key = keyOf(command);
-  // A wake phrase alone has an empty list of intents, and is reported as its words.
-  const sleeps = wake !== undefined && names.intents?.length !== 0;
+  const sleeps = wake !== undefined && names.kind !== "wake-phrase";
   if (sleeps && (key === "awake" || key === "asleep")) return { when: key, terms: [] };
   return { when: "words", terms: wordTerms(subject, command, names) };
 }
 
 /** Reads COMMAND=PIN or COMMAND=PIN:ACTION. */
-export function parsePinRule(rule: string, names: Names, microphone: PicoMicrophone): PinRule {
+export function parsePinRule(rule: string, names: Named, microphone: PicoMicrophone): PinRule {
   const subject = `--gpio ${JSON.stringify(rule)}`;
   const [, command = "", number, named = "high"] = /^(.*)=\s*(?:GP)?(\d+)\s*(?::\s*(\w+)\s*)?$/is.exec(rule) ?? [];
   const action = ACTIONS.find((known) => known === named.toLowerCase());

@@ -1,9 +1,10 @@
-import { STAGE_PHONES } from "../../shared/model/stages.js";
+import type { ModelKind } from "../../device/names.js";
 import { bindRecognizer, measureRecognizer, Recognizer } from "../../shared/recognizer.js";
 import { type Description, descriptionOf, type Model } from "./parse.js";
 
 /** What a model holds, and what it asks of a board. */
 export interface ModelReport extends Description {
+  kind: ModelKind;
   formatVersion: number;
   /** In flash. */
   bytes: number;
@@ -11,13 +12,13 @@ export interface ModelReport extends Description {
   memoryBytes: number;
   /** Of what it learns about a room. */
   stateBytes: number;
-  /** Of all states, silence and the background included. */
+  /** Of all states, silence and the background included. It and the next three describe only a whole-word model. */
   gaussians: number;
   bigram: boolean;
   /** About the Cortex-M4 instructions that the decoder allows itself in one frame. */
   frameBudget: number;
   words: { word: string; states: number; gaussians: number }[];
-  /** Of a model that `compile` made, which has no Gaussians, no frame budget and no states of each word's own. */
+  /** Of a model that `compile` made. */
   phones?: { weights: number; states: number; recordedStates: number; graphBytes: number };
 }
 
@@ -41,12 +42,19 @@ function wholeWordContents({ wholeWord: decoder }: Recognizer, words: string[]):
   };
 }
 
-function typedContents({ typed: { scorer, search } }: Recognizer, words: string[]): Contents {
+/** Programs read these fields without asking the kind, so every report has them. */
+function withoutWordModels(words: string[]): Contents {
   return {
     gaussians: 0,
     bigram: false,
     frameBudget: 0,
     words: words.map((word) => ({ word, states: 0, gaussians: 0 })),
+  };
+}
+
+function typedContents({ typed: { scorer, search } }: Recognizer, words: string[]): Contents {
+  return {
+    ...withoutWordModels(words),
     phones: {
       weights: scorer.network.layers.weights.byteLength,
       states: scorer.network.states,
@@ -56,17 +64,25 @@ function typedContents({ typed: { scorer, search } }: Recognizer, words: string[
   };
 }
 
+const CONTENTS: Record<ModelKind, (recognizer: Recognizer, words: string[]) => Contents> = {
+  typed: typedContents,
+  "wake-phrase": typedContents,
+  "whole-word": wholeWordContents,
+  features: () => withoutWordModels([]),
+};
+
 export function inspectModel(model: Model): ModelReport {
   const { bytes, words } = model;
   const recognizer = new Recognizer();
   const memoryBytes = measureRecognizer(recognizer, bytes, bytes.length, 0);
   bindRecognizer(recognizer, bytes, new Uint8Array(memoryBytes));
   return {
+    kind: model.kind,
     formatVersion: new Int32Array(bytes.buffer, bytes.byteOffset, 2)[1],
     ...descriptionOf(model),
     bytes: bytes.length,
     memoryBytes,
     stateBytes: 4 * recognizer.environmentSize,
-    ...(model.stages & STAGE_PHONES ? typedContents : wholeWordContents)(recognizer, words),
+    ...CONTENTS[model.kind](recognizer, words),
   };
 }

@@ -1,7 +1,9 @@
 // A model as bytes in memory. This file is part of lifter-dsp/core, so it imports nothing of Node's.
 import { LifterError } from "../../device/errors.js";
+import type { ModelKind } from "../../device/names.js";
 import * as reader from "../../shared/model/reader.js";
 import { SECTION_DESCRIPTION, SECTION_WORD_NAMES } from "../../shared/model/sections.js";
+import { STAGE_PHONES } from "../../shared/model/stages.js";
 import { measureRecognizer, Recognizer } from "../../shared/recognizer.js";
 import {
   MAX_LABELS,
@@ -28,6 +30,7 @@ export interface Description {
 
 /** A checked model. It holds only plain data, so it can be sent to a worker. */
 export interface Model extends Description {
+  kind: ModelKind;
   /** The file's content, on a 4-byte boundary. */
   bytes: Uint8Array;
   /** The CRC-32 of its content, as a signed integer. */
@@ -81,6 +84,11 @@ function readDescription(section: Uint8Array | undefined, recognizer: Recognizer
   }
 }
 
+function kindOf({ stages, hasWordModels }: Recognizer, { intents = [] }: Description): ModelKind {
+  if (stages & STAGE_PHONES) return intents.length > 0 ? "typed" : "wake-phrase";
+  return hasWordModels ? "whole-word" : "features";
+}
+
 /** Checks a model's bytes. `name` is what an error calls them. */
 export function parseModel(content: Uint8Array | ArrayBuffer, name: string = "model"): Model {
   const bytes = ArrayBuffer.isView(content) ? new Uint8Array(content) : new Uint8Array(content).slice();
@@ -94,7 +102,8 @@ export function parseModel(content: Uint8Array | ArrayBuffer, name: string = "mo
     .decode(sections.get(SECTION_WORD_NAMES))
     .split("\0")
     .slice(0, -1);
-  return { ...description, bytes, checksum: reader.modelChecksum(bytes), stages: recognizer.stages, words };
+  const kind = kindOf(recognizer, description);
+  return { ...description, kind, bytes, checksum: reader.modelChecksum(bytes), stages: recognizer.stages, words };
 }
 
 export function assembleModel(description: Description, sections: Sections): Model {

@@ -48,5 +48,3 @@ export type ModelOrder =
 
 /** The answer to an order is a line of JSON for each of these, and ends with the model in base 64 or an error. */
 export type BuildEvent = { progress: string } | { warning: string } | { model: string } | { error: string };
-
-export const DOWNLOAD_NAMES = { pico: "lifter.uf2", arduino: "Lifter.zip", c: "lifter-c.zip" } as const;

@@ -3,10 +3,11 @@ import { zipSync } from "fflate";
 import * as v from "valibot";
 import { filesFor } from "../export/export.js";
 import { picoUf2 } from "../export/pico.js";
+import { TARGET_NAMES, traitsOf } from "../export/targets.js";
 import type { Model } from "../model/model.js";
 
 export const DOWNLOAD_QUERY = v.object({
-  target: v.picklist(["pico", "arduino", "c"]),
+  target: v.picklist(TARGET_NAMES.filter((target) => traitsOf(target).download)),
   sensitivity: v.optional(v.pipe(v.string(), v.digits(), v.transform(Number), v.maxValue(100))),
   microphone: v.optional(v.picklist(["adc", "i2s"])),
 });
@@ -15,7 +16,7 @@ export async function downloadOf(model: Model, query: v.InferOutput<typeof DOWNL
   const { target, ...options } = query;
   if (target === "pico") return picoUf2(model, options);
   // The Arduino IDE wants a library inside one folder of its name.
-  const top = target === "arduino" ? "Lifter" : "lifter-c";
+  const top = traitsOf(target).download!.folder;
   const files = Object.entries(await filesFor(model, target, {}));
   return zipSync(Object.fromEntries(files.map(([name, content]) => [`${top}/${name}`, Buffer.from(content)])));
 }

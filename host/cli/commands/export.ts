@@ -1,31 +1,24 @@
 import { Option, type Command } from "commander";
 import { LifterError } from "../../../device/errors.js";
-import type { ExportOptions, Target } from "../../export/export.js";
+import type { ExportOptions } from "../../export/export.js";
+import { type Target, TARGET_NAMES, traitsOf } from "../../export/targets.js";
 import { addEspruinoOptions, sensitivityOption } from "../board-options.js";
 import { integerIn, modelOption, wordsOption } from "../options.js";
 import { note, print, warn } from "../output.js";
 
 type Flags = ExportOptions & { target: Target; model?: string; output: string };
 
-/** The flags that mean something to some targets only. */
-const OWNERS: Record<string, Target[]> = {
-  words: ["cortex-m", "pico"],
-  sensitivity: ["cortex-m", "pico"],
-  microphone: ["pico"],
-  gain: ["pico"],
-  gpio: ["pico"],
-  firmware: ["pico"],
-  pin: ["espruino"],
-  chip: ["espruino"],
-  link: ["espruino"],
-};
+function refuseOtherTargetsFlags(target: Target, command: Command): void {
+  for (const option of command.options) {
+    const name = option.attributeName();
+    const owners = TARGET_NAMES.filter((owner) => traitsOf(owner).flags.includes(name));
+    if (owners.length === 0 || owners.includes(target) || command.getOptionValueSource(name) !== "cli") continue;
+    throw new LifterError(option.long!, `it is for --target ${owners.join(" or ")}`, "Leave it out.");
+  }
+}
 
 async function run(flags: Flags, command: Command): Promise<void> {
-  for (const [flag, targets] of Object.entries(OWNERS)) {
-    if (targets.includes(flags.target) || command.getOptionValueSource(flag) !== "cli") continue;
-    const name = flag === "link" ? "--no-link" : `--${flag}`;
-    throw new LifterError(name, `it is for --target ${targets.join(" or ")}`, "Leave it out.");
-  }
+  refuseOtherTargetsFlags(flags.target, command);
   const { exportModel } = await import("../../export/export.js");
   const { loadModel } = await import("../../model/model.js");
   const options = { ...flags, onWarning: warn };
@@ -53,7 +46,7 @@ export function register(program: Command): void {
   const command = program
     .command("export")
     .description("write the files that a board needs")
-    .addOption(target.choices(["arduino", "c", "cortex-m", "espruino", "pico"]).makeOptionMandatory())
+    .addOption(target.choices(TARGET_NAMES).makeOptionMandatory())
     .requiredOption("-o, --output <folder>", "where to write them")
     .addOption(modelOption())
     .addOption(wordsOption().helpGroup("Firmware, with no host attached:"))

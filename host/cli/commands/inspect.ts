@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import type { ModelKind } from "../../../device/names.js";
 import type { ModelReport } from "../../model/inspect.js";
 import { modelOption } from "../options.js";
 import { print, printable } from "../output.js";
@@ -24,9 +25,17 @@ function wholeWordRows({ frameBudget, gaussians, words, bigram, wake }: ModelRep
   ];
 }
 
+const ROWS: Record<ModelKind, (report: ModelReport) => string[][]> = {
+  typed: typedRows,
+  "wake-phrase": typedRows,
+  "whole-word": wholeWordRows,
+  features: () => [],
+};
+
 function describe(report: ModelReport): string {
   const { rate, windowLength, filters, scale } = report.frontEnd;
   const rows = [
+    ["kind", report.kind],
     ["method", report.method],
     [
       "front end",
@@ -34,14 +43,15 @@ function describe(report: ModelReport): string {
     ],
     ["size", `${report.bytes} bytes, format ${report.formatVersion}`],
     ["memory", `${report.memoryBytes} bytes, of which ${report.stateBytes} are what it learns about a room`],
-    ...(report.phones ? typedRows : wholeWordRows)(report),
+    ...ROWS[report.kind](report),
     ...(report.credits ? [["credits", report.credits]] : []),
   ];
   const table = rows.map(([name, value]) => `${name.padEnd(10)} ${value}\n`).join("");
+  if (report.kind !== "whole-word") return table;
   const words = report.words.map(
     ({ word, states, gaussians }) => `${String(states).padStart(6)} ${String(gaussians).padStart(9)}  ${word}\n`,
   );
-  return report.phones ? table : `${table}\nstates Gaussians  word\n${words.join("")}`;
+  return `${table}\nstates Gaussians  word\n${words.join("")}`;
 }
 
 export function register(program: Command): void {

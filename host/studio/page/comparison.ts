@@ -69,7 +69,7 @@ class Pane {
     if (!this.model) return;
     this.picture.restart(this.model, (capture?.recent[0]?.start ?? 0) / STUDIO_RATE);
     this.picture.draw(0);
-    const hasWords = this.model.words.length > 0;
+    const hasWords = this.model.kind !== "features";
     this.outcome.textContent = hasWords ? "No words yet" : (this.method()?.summary ?? "");
     if (!capture) return;
     let said: string[] = [];

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import fc from "fast-check";
 import { bootChecksum, picoImage } from "../../../device/pico/image.js";
 import { packUf2, unpackUf2 } from "../../../device/pico/uf2.js";
-import { parsePinRule } from "../../../host/export/pico-pins.js";
 import { picoUf2 } from "../../../host/export/pico.js";
+import { parsePinRule } from "../../../host/export/pico-pins.js";
 import { digits, DIGITS_PATH } from "../../support/boards.js";
 
 describe("the Pico's image", () => {
@@ -58,7 +58,7 @@ describe("the Pico's image", () => {
       { name: "room", values: ["hall", "den, upper", 3], numeric: false, scale: 1 },
       { name: "heat", values: [], numeric: true, scale: 0.1 },
     ];
-    const names = { words: ["on", "go"], intents: ["set", "go", "yes, please"], slots, wake: "hey" };
+    const names = { kind: "typed", words: ["on", "go"], intents: ["set", "go", "yes, please"], slots, wake: "hey" };
     const read = (rule) =>
       Object.values(parsePinRule(rule, names, "adc"))
         .slice(2)

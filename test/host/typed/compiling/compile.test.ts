@@ -187,6 +187,17 @@ describe("lifter compile", () => {
     );
   });
 
+  it("gives each model its kind, and inspect prints only the rows that the kind has", async () => {
+    const network = packagePath("host/models/english-small.lifter");
+    const wakeAlone = await compile(undefined, { wake: "computer" });
+    const models = [await typedModel(), wakeAlone, await loadModel(), await loadModel(network)];
+    const kinds = ["typed", "wake-phrase", "whole-word", "features"];
+    assert.deepEqual([models.map(({ kind }) => kind), models.map((model) => inspectModel(model).kind)], [kinds, kinds]);
+    const { stdout } = lifter(["inspect", network]);
+    assert.match(stdout, /^kind +features$/m);
+    assert.doesNotMatch(stdout, /Gaussians|0 instructions|0 words/);
+  });
+
   it("refuses what it cannot use", async () => {
     await assert.rejects(compile(undefined), refusal(/nothing to listen for/));
     await assert.rejects(typedModel("yes", { wakeTimeout: 3 }), refusal(/no wake phrase/));
