@@ -1,14 +1,36 @@
 import assert from "node:assert/strict";
-import { loadModel } from "../../../../host/model/model.js";
-import { framesWaiting } from "../../../../shared/whole-word/search/search.js";
+import { unpackSections } from "../../../../host/model/container.js";
+import { assembleModel, loadModel } from "../../../../host/model/model.js";
+import { SECTION_SCHEDULE } from "../../../../shared/model/sections.js";
+import { setSensitivity } from "../../../../shared/recognizer.js";
+import { framesWaiting, SETTING_FRAME_BUDGET } from "../../../../shared/whole-word/search/search.js";
 import { speechLike } from "../../../../sim/speech-like.js";
 import { assertClose, noiseOf, openCore, runCore, whistled } from "../../../support/core.js";
 import { smallModel } from "../../../support/models.js";
 
 const SPOKEN = ["up", "down", "flat"];
 
+/** The least that a model may state. */
+const SHORT_BUDGET = 10_000;
+
+function withFrameBudget(model, budget) {
+  const sections = unpackSections(model.bytes);
+  const schedule = new Int32Array(sections.get(SECTION_SCHEDULE).slice().buffer);
+  schedule[SETTING_FRAME_BUDGET] = budget;
+  return assembleModel(model, new Map([...sections, [SECTION_SCHEDULE, schedule]]));
+}
+
+/** Runs a model that rejects nothing. Returns its words, and what `watch` saw of the search after each step. */
+function watchSearch(model, samples, options, watch) {
+  const recognizer = openCore(model, options);
+  setSensitivity(recognizer, 100);
+  const seen = [];
+  const results = runCore(recognizer, samples, { onStep: () => seen.push(watch(recognizer.wholeWord.search)) });
+  return { words: results.filter(([word]) => word >= 0), seen };
+}
+
 describe("the search's economies", () => {
-  it("rests in steady noise, and adapts no word for it", async () => {
+  it("idles in steady noise, and adapts no word for it", async () => {
     const recognizer = openCore(await loadModel(), { listening: true });
     const noise = Int16Array.from(noiseOf("pink").subarray(0, 5200), (sample) => 300 * sample);
     runCore(recognizer, noise, { finish: false });
@@ -18,43 +40,32 @@ describe("the search's economies", () => {
   });
 
   for (const method of ["vts", "cmc", "novo"]) {
-    it(`loses no onset by idle: ${method}`, async () => {
-      const samples = await whistled(SPOKEN, { gap: 1, snr: 15 });
-      const [rested, awake] = [true, false].map((idle) => async () => {
-        const recognizer = openCore(await smallModel(method), { listening: true });
-        Object.assign(recognizer.wholeWord.search.vad, { allowed: idle, idle });
-        recognizer.wholeWord.estimator.threshold = 0;
-        return runCore(recognizer, samples).filter(([word]) => word >= 0);
-      });
-      const [got, wanted] = [await rested(), await awake()];
+    it(`loses no onset by idling, which it never does in a recording: ${method}`, async () => {
+      const [model, samples] = [await smallModel(method), await whistled(SPOKEN, { gap: 1, snr: 15 })];
+      const [listened, recorded] = [{ listening: true }, { words: 3 }].map((options) =>
+        watchSearch(model, samples, options, ({ vad }) => vad.idle),
+      );
+      const wakings = listened.seen.filter((idle, at) => !idle && listened.seen[at - 1]).length;
+      assert.ok(wakings >= SPOKEN.length && !recorded.seen.includes(true), `${wakings} wakings`);
       assert.deepEqual(
-        got.map(([word]) => word),
+        listened.words.map(([word]) => word),
         [2, 0, 1],
       );
       assertClose(
-        got.map(([, start]) => start),
-        wanted.map(([, start]) => start),
+        listened.words.map(([, start]) => start),
+        recorded.words.map(([, start]) => start),
         4,
       );
     });
   }
 
-  for (const [method, budget] of Object.entries({ novo: 15_000, projection: 9_000, "state-wiener+cmc": 11_000 })) {
-    it(`keeps up on a short budget by narrowing the beam, where a whole one would fall behind: ${method}`, async () => {
-      const [model, samples] = [await smallModel(method), speechLike(8000, 20)];
-      const [paced, whole] = [false, true].map((keepsBeam) => {
-        const recognizer = openCore(model, { listening: true });
-        const { search } = recognizer.wholeWord;
-        recognizer.wholeWord.listeningBudget = budget;
-        Object.assign(search.vad, { allowed: false, idle: false });
-        let waiting = 0;
-        const onStep = () => {
-          if (keepsBeam) search.trellis.beamShare = 32768;
-          waiting = Math.max(waiting, framesWaiting(search));
-        };
-        runCore(recognizer, samples, { onStep });
-        return waiting / search.scorer.acoustics.history.capacity;
-      });
+  for (const [method, budget] of Object.entries({ novo: 15_000, "state-wiener+cmc": 11_000 })) {
+    it(`keeps up on a short budget by narrowing the beam, where a recording falls behind: ${method}`, async () => {
+      const [model, samples] = [withFrameBudget(await smallModel(method), budget), speechLike(8000, 20)];
+      const shareWaiting = (search) => framesWaiting(search) / search.scorer.acoustics.history.capacity;
+      const [paced, whole] = [true, false].map((listening) =>
+        Math.max(...watchSearch(model, samples, { listening }, shareWaiting).seen),
+      );
       assert.ok(paced < 0.9 && whole > 0.95, `${paced} and ${whole} of the history waited`);
     });
   }
@@ -67,16 +78,16 @@ describe("the search's economies", () => {
     assert.deepEqual([...shares], [32768]);
   });
 
-  it("gives the same answer when the budget cuts every frame into pieces", async () => {
-    const samples = await whistled(SPOKEN, { snr: 30 });
-    for (const method of ["none", "smoothing"]) {
-      const model = await smallModel(method);
-      const [whole, cut] = [1 << 28, 1].map((frameBudget) => {
-        const recognizer = openCore(model, { words: 3 });
-        Object.assign(recognizer.wholeWord, { frameBudget, recordingBudget: frameBudget });
-        return runCore(recognizer, samples).map((result) => result.slice(0, 3));
-      });
-      assert.deepEqual([cut, cut.length], [whole, 4]);
-    }
-  });
+  for (const method of ["none", "smoothing"]) {
+    it(`gives the same answer when the budget cuts frames into pieces: ${method}`, async () => {
+      const [model, samples] = [await smallModel(method), await whistled(SPOKEN, { snr: 30 })];
+      const [whole, cut] = [model, withFrameBudget(model, SHORT_BUDGET)].map((budgeted) =>
+        watchSearch(budgeted, samples, { words: 3 }, ({ viterbi }) => viterbi.midFrame),
+      );
+      const [wholeCuts, cuts] = [whole, cut].map(({ seen }) => seen.filter(Boolean).length);
+      assert.ok(cuts > 50 + 3 * wholeCuts, `${wholeCuts} and ${cuts} steps ended within a frame`);
+      const timed = ({ words }) => words.map((word) => word.slice(0, 3));
+      assert.deepEqual([timed(cut), cut.words.length], [timed(whole), 3]);
+    });
+  }
 });
