@@ -81,7 +81,7 @@ export class Recognizer {
   firstFrame: Int = 0;
   /** Whether the last pushSamples or finishStep ran a step. */
   stepped: boolean = false;
-  /** Whether that step left a new frame in cleaner.cepstra. */
+  /** Whether that step left a new frame in compensator.cepstra. */
   hasCepstra: boolean = false;
 }
 

@@ -4,7 +4,7 @@ import * as section from "../../shared/model/sections.js";
 import { STAGE_NOVO, STAGE_PROJECTION, STAGE_SMOOTHING, STAGE_STATE_WIENER } from "../../shared/model/stages.js";
 import { NOVO_SETS } from "../../shared/whole-word/adaptation/novo.js";
 import { SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/whole-word/scoring/gaussians.js";
-import * as judge from "../../shared/whole-word/search/confidence.js";
+import * as confidence from "../../shared/whole-word/search/confidence.js";
 import {
   SETTING_ENDPOINT_FRAMES,
   SETTING_FRAME_BUDGET,
@@ -107,9 +107,9 @@ export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, ma
  */
 export function listeningSection(sentences: boolean): Int32Array {
   return settingsSection({
-    [judge.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 33),
-    [judge.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
-    [judge.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
-    [judge.SETTING_DURATION_WEIGHT]: 256 * (sentences ? 15 : 36),
+    [confidence.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 33),
+    [confidence.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
+    [confidence.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
+    [confidence.SETTING_DURATION_WEIGHT]: 256 * (sentences ? 15 : 36),
   });
 }

@@ -82,7 +82,7 @@ function snippetPoints({ sightings }: Sitting, word: number[]): number {
 
 function describe(sitting: Sitting, { word, pause }: VerifierWeights, bias: number): string {
   const penalty = (evidence: number[]): number => Math.max(0, pointsOf(pause, evidence));
-  const believed = (sighting: Sighting): number =>
+  const accepted = (sighting: Sighting): number =>
     Number(
       Math.min(100, bias + pointsOf(word, sighting.word)) -
         (sighting.kind === "joined" ? 0 : penalty(sighting.before) + penalty(sighting.after)) >=
@@ -90,7 +90,7 @@ function describe(sitting: Sitting, { word, pause }: VerifierWeights, bias: numb
     );
   const shares = Object.keys(KIND_WEIGHTS).map((kind) => {
     const own = sitting.sightings.filter((sighting) => sighting.kind === kind);
-    return `${kind} ${own.map(believed).reduce((sum, one) => sum + one, 0)}/${own.length}`;
+    return `${kind} ${own.map(accepted).reduce((sum, one) => sum + one, 0)}/${own.length}`;
   });
   return `${sitting.member.name}: bias ${bias.toFixed(0)}, accepted ${shares.join(", ")}`;
 }

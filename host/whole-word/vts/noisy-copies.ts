@@ -115,10 +115,10 @@ export class NoisyCopies {
     const initial = random() < SHARE_AT_INITIAL_ESTIMATE || faulty;
     const doubt = initial ? 1 : GREATEST_DOUBT * random();
     const channelVariance = CHANNEL_VARIANCE.map((variance) => doubt * variance);
-    const believed = channel.map((value, i) => value + ERROR_PER_DOUBT * Math.sqrt(channelVariance[i]) * bell(random));
-    believed[0] = initial ? peakLevel(example, this.observer.width) - this.speechPeak : believed[0] + level;
+    const estimate = channel.map((value, i) => value + ERROR_PER_DOUBT * Math.sqrt(channelVariance[i]) * bell(random));
+    estimate[0] = initial ? peakLevel(example, this.observer.width) - this.speechPeak : estimate[0] + level;
     const noise = asRecorded ? this.quietestNoise(example) : this.paddingNoise(example);
-    return { example, environment: { ...noise, channel: believed, channelVariance } };
+    return { example, environment: { ...noise, channel: estimate, channelVariance } };
   }
 
   /** Each is made when first drawn, as a few takes do not use them all. */
