@@ -1,4 +1,4 @@
-// What voices, rooms and microphones do to a mel spectrogram. It is far cheaper here than on samples, so no two passes
+// What voices and microphones do to a mel spectrogram. It is far cheaper here than on samples, so no two passes
 // over the speech are alike. Powers are frame by frame, PHONE_BANDS to a frame.
 import { LOG_POWER_SHIFT } from "../../../shared/arithmetic/formats.js";
 import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
@@ -101,22 +101,6 @@ export function mixIn(powers: Float32Array, other: Float32Array, gain: number, r
     const alignment = NORMALS[draw & (DRAWS - 1)] * ROUGHNESS[at & (BANDS - 1)];
     powers[at] = own + added + (alignment < -1.7 ? -1.7 : alignment) * Math.sqrt(own * added);
   }
-}
-
-/** Adds echoes that die away in 0.15 to 0.8 s, sooner in the higher bands. */
-export function reverberate(powers: Float32Array, random: Random): void {
-  const seconds = 0.15 * 5.3 ** random();
-  const echoes = new Float32Array(powers.length);
-  for (let band = 0; band < BANDS; band++) {
-    const keep = powerRatio(-0.6 / (seconds * (1.15 - (0.4 * band) / BANDS)));
-    const roughness = ROUGHNESS[band] / 2;
-    for (let at = band + BANDS, tail = 0, draw = anyDraw(random); at < powers.length; at += BANDS, draw++) {
-      tail = keep * tail + (1 - keep) * powers[at - BANDS];
-      const swing = 1 + roughness * NORMALS[draw & (DRAWS - 1)];
-      echoes[at] = tail * swing * swing;
-    }
-  }
-  mixIn(powers, echoes, powerRatio(between(random, -16, 4)), random);
 }
 
 /** Turns the gain down after loud frames, as automatic gain control does. `level` is the power that it leaves alone. */

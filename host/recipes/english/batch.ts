@@ -1,20 +1,30 @@
 // Scenes laid one below the other, as the network takes them.
 import { INPUT_WIDTH, PHONE_BANDS, STEP_FRAMES } from "../../../shared/typed/network/input.js";
 import type { Random } from "../../../sim/sounds.js";
-import { INPUT_UNIT, type InputMaker } from "./inputs.js";
-import { NO_STATE } from "./labels.js";
-import { type Matrix, rowsOf, type Workspace } from "./matrix.js";
+import type { InputMaker } from "./inputs.js";
+import { NO_STATE, withoutTalk } from "./labels.js";
 import { GAP_ROWS } from "./network.js";
-import type { Scenes } from "./scenes.js";
+import type { Scene, Scenes } from "./scenes.js";
 
 /** The frames by which a state may come early or late. */
 const TOLERANCE: number = 3;
 
-export class Batch {
-  readonly input: Matrix;
+/** All that one thread must send another of a batch. */
+export interface BatchContents {
+  /** The core's integers. */
+  input: Float32Array;
   /** The state at each row's middle frame. */
-  readonly targets: Int16Array;
+  targets: Int16Array;
   /** The state of each run of frames, and for each row the first and the last run that lie within TOLERANCE of it. */
+  runStates: number[];
+  earliestRuns: Int32Array;
+  latestRuns: Int32Array;
+  gaps: number[];
+}
+
+export class Batch implements BatchContents {
+  readonly input: Float32Array;
+  readonly targets: Int16Array;
   runStates: number[] = [];
   readonly earliestRuns: Int32Array;
   readonly latestRuns: Int32Array;
@@ -22,11 +32,10 @@ export class Batch {
   private used: number = 0;
 
   constructor(
-    private readonly space: Workspace,
     readonly rows: number,
     private readonly maker: InputMaker,
   ) {
-    this.input = space.matrix(rows, INPUT_WIDTH);
+    this.input = new Float32Array(rows * INPUT_WIDTH);
     this.targets = new Int16Array(rows);
     this.earliestRuns = new Int32Array(rows);
     this.latestRuns = new Int32Array(rows);
@@ -36,7 +45,13 @@ export class Batch {
     return this.rows - this.used;
   }
 
+  get contents(): BatchContents {
+    const { input, targets, runStates, earliestRuns, latestRuns, gaps } = this;
+    return { input, targets, runStates, earliestRuns, latestRuns, gaps };
+  }
+
   clear(): void {
+    this.input.fill(0);
     this.targets.fill(NO_STATE);
     this.runStates = [];
     this.gaps = [];
@@ -46,8 +61,8 @@ export class Batch {
   private label(first: number, steps: number, states: Int16Array): void {
     const { runStates } = this;
     const runs = Int32Array.from(
-      states,
-      (state, frame) => (state === states[frame - 1] ? runStates.length : runStates.push(state)) - 1,
+      states.map(withoutTalk),
+      (state, frame) => (frame > 0 && state === runStates.at(-1) ? runStates.length : runStates.push(state)) - 1,
     );
     for (let step = 0; step < steps; step++) {
       const middle = STEP_FRAMES * step + 1;
@@ -64,23 +79,19 @@ export class Batch {
   }
 
   /** Adds as much of a scene as fits, and returns its first row and the first after it. */
-  add(logMel: Int16Array, states?: Int16Array): [number, number] {
-    const first = this.used;
-    const steps = Math.min(this.freeRows, Math.floor(logMel.length / (STEP_FRAMES * PHONE_BANDS)));
-    const rows = rowsOf(this.input, first, steps);
-    this.maker.write(logMel.subarray(0, steps * STEP_FRAMES * PHONE_BANDS), rows.values);
-    if (steps > 0) this.space.blend(rows, 1 / INPUT_UNIT, rows, 0);
-    if (states) this.label(first, steps, states);
+  add({ logMel, states, warmUp = 0 }: Pick<Scene, "logMel"> & Partial<Scene>): [number, number] {
+    const [first, unused] = [this.used, Math.floor(warmUp / STEP_FRAMES)];
+    const steps = Math.min(this.freeRows, Math.floor(logMel.length / (STEP_FRAMES * PHONE_BANDS)) - unused);
+    const rows = this.input.subarray(first * INPUT_WIDTH);
+    this.maker.write(logMel.subarray(0, (unused + steps) * STEP_FRAMES * PHONE_BANDS), rows, unused);
+    if (states) this.label(first, steps, states.subarray(unused * STEP_FRAMES));
     this.used = Math.min(this.rows, first + steps + GAP_ROWS);
     for (let row = first + steps; row < this.used; row++) this.gaps.push(row);
     return [first, first + steps];
   }
 
-  fill(scenes: Scenes, random: Random): void {
+  fill(scenes: Pick<Scenes, "draw">, random: Random): void {
     this.clear();
-    while (this.freeRows > 0) {
-      const { logMel, states } = scenes.draw(random);
-      this.add(logMel, states);
-    }
+    while (this.freeRows > 0) this.add(scenes.draw(random));
   }
 }

@@ -1,13 +1,15 @@
 // Aligns a transcript with its frames: three nodes to a phone, any of a word's pronunciations, and optional pauses.
 import { lookUp } from "../../typed/english/dictionary.js";
 import { SILENCE, toPhones } from "../../typed/english/phones.js";
-import { toLabel, UNKNOWN, WORD_START } from "./labels.js";
+import { phoneOf, toLabel, UNKNOWN, WORD_START, wordSpans } from "./labels.js";
 
 export const PARTS: number = 3;
 export const UNITS: number = PARTS * UNKNOWN;
 /** The length of a frame's row of scores. */
 export const SCORED_UNITS: number = UNITS + PARTS;
 const PAUSE_COST: number = 8;
+/** A pause is checked for words that the text lacks in stretches of this many frames. */
+const PAUSE_STRETCH: number = 15;
 const BEAMS: number[] = [200, 1000];
 
 /** Nodes are in an order in which every path climbs. */
@@ -123,9 +125,38 @@ function toLabels({ units, wordStarts }: Transcript, path: Int32Array): Uint8Arr
   return labels;
 }
 
+/** Makes UNKNOWN of each word, or stretch of a pause, that scores over `worstFit` below the best unit in its mean frame. */
+function dropMisfits(labels: Uint8Array, units: number[], scores: Float32Array, worstFit: number): void {
+  const shortfalls = units.map((unit, frame) => {
+    let best = -Infinity;
+    for (let at = frame * SCORED_UNITS; at < frame * SCORED_UNITS + UNITS; at++)
+      if (scores[at] > best) best = scores[at];
+    return best - scores[frame * SCORED_UNITS + unit];
+  });
+  const spans = wordSpans(labels);
+  for (let from = 0; from + PAUSE_STRETCH <= labels.length; from += PAUSE_STRETCH)
+    if (labels.subarray(from, from + PAUSE_STRETCH).every((label) => label === SILENCE))
+      spans.push([from, from + PAUSE_STRETCH]);
+  for (const [from, to] of spans) {
+    if (shortfalls.slice(from, to).reduce((sum, shortfall) => sum + shortfall) <= worstFit * (to - from)) continue;
+    labels.fill(toLabel(UNKNOWN, 0), from, to);
+    labels[from] |= WORD_START;
+  }
+}
+
 /** The label of each frame, or undefined if the words do not fit the scores. */
-export function labelFrames(text: string, scores: Float32Array): Uint8Array | undefined {
+export function labelFrames(text: string, scores: Float32Array, worstFit?: number): Uint8Array | undefined {
   const transcript = toTranscript(text);
   const path = forcePath(transcript, scores);
-  return path && toLabels(transcript, path);
+  if (!path) return undefined;
+  const labels = toLabels(transcript, path);
+  if (worstFit === undefined) return labels;
+  dropMisfits(
+    labels,
+    Array.from(path, (node) => transcript.units[node]),
+    scores,
+    worstFit,
+  );
+  const count = (wanted: (phone: number) => boolean): number => labels.filter((label) => wanted(phoneOf(label))).length;
+  return 2 * count((phone) => phone === UNKNOWN) < count((phone) => phone !== SILENCE) ? labels : undefined;
 }

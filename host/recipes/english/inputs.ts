@@ -93,10 +93,10 @@ export class InputMaker {
     }
   }
 
-  /** Writes the core's integers, a row for each whole step of `logMel`, heard from a cold start. */
-  write(logMel: Int16Array, rows: Float32Array): void {
+  /** Writes the core's integers, a row for each whole step of `logMel`, heard from a cold start. The first `unused` are left out. */
+  write(logMel: Int16Array, rows: Float32Array, unused: number): void {
     const { input } = this;
-    let [frame, into] = [0, 0];
+    let [frame, into] = [0, -unused * INPUT_WIDTH];
     phones.restartPhoneInput(input);
     this.clean(logMel, (bands, at) => {
       phones.stackFrame(input, frame++, bands, at);
@@ -104,7 +104,7 @@ export class InputMaker {
       frame = 0;
       phones.normaliseStep(input);
       this.replaceSummaries();
-      rows.set(input.values, into);
+      if (into >= 0) rows.set(input.values, into);
       into += INPUT_WIDTH;
     });
   }

@@ -5,6 +5,12 @@ import { biphoneIndex, PHONES, SILENCE, type Tying } from "../../typed/english/p
 export const UNKNOWN: number = PHONES.length;
 export const WORD_START: number = 128;
 export const NO_STATE: number = -1;
+/** A pause has two states: SILENCE, which is also any other sound, and this for talk behind the voice that is followed. */
+export const BACKGROUND_TALK: number = 1;
+export const FIRST_PHONE_STATE: number = 2;
+
+/** To the sequence loss, a pause is one state whatever is heard in it. */
+export const withoutTalk = (state: number): number => (state === BACKGROUND_TALK ? SILENCE : state);
 
 export const toLabel = (phone: number, half: number): number => 2 * phone + half;
 export const phoneOf = (label: number): number => (label & ~WORD_START) >> 1;

@@ -7,12 +7,13 @@ import { tsvLine } from "../../files/tables.js";
 import { compareInputs } from "./comparison.js";
 import { makeNetworks, type RecipeSettings } from "./recipe.js";
 import { SHAPES, STATES } from "./sizes.js";
-import { storeCheck } from "./word-check.js";
 
 interface Flags {
   work: string;
   sounds?: string[];
-  check?: string;
+  rooms?: string[];
+  font?: string;
+  from?: string;
   output: string;
   credits?: string;
   seed: string;
@@ -29,12 +30,13 @@ function positive(name: string, text: string, whole: boolean): number {
 }
 
 async function run(corpora: string[], flags: Flags): Promise<void> {
-  const { work, sounds = [], check } = flags;
-  if (check !== undefined && sounds.length === 0)
-    throw new LifterError("--check", "it needs noise", "Give --sounds too.");
+  const { work, sounds = [], rooms = [], font, from } = flags;
   const settings: RecipeSettings = {
     work,
     sounds,
+    rooms,
+    font,
+    from,
     report,
     speech: corpora.map((corpus) => {
       const [, path, weight = "1"] = /^(.*?)(?:@([\d.]+))?$/s.exec(corpus)!;
@@ -46,8 +48,7 @@ async function run(corpora: string[], flags: Flags): Promise<void> {
     rows: 4096,
     firstUpdates: 3000,
     updates: positive("--updates", flags.updates, true),
-    checkpoint: 2000,
-    checks: check === undefined ? [] : await storeCheck(work, check, sounds[0]),
+    checkpoint: 1000,
   };
   if (flags.compare) for await (const row of compareInputs(settings)) process.stdout.write(tsvLine(row));
   else await makeNetworks(settings, flags.output, flags.credits);
@@ -61,9 +62,11 @@ await new Command("npm run english --")
     "<corpus...>",
     "LibriSpeech or Kaldi folders, or manifests, each with an optional @weight; clean speech first",
   )
-  .requiredOption("--work <folder>", "where frames, labels and checkpoints are kept: 25 MB for each hour of speech")
+  .requiredOption("--work <folder>", "where samples, labels and checkpoints are kept: 116 MB for each hour of speech")
   .option("--sounds <path...>", "files or folders of noise and other sounds, with no speech in them")
-  .option("--check <manifest>", "single words to report errors on, clean and with the first sounds; never trained on")
+  .option("--rooms <folder...>", "measured impulse responses, to use beside the simulated rooms")
+  .option("--font <file>", "a General MIDI sound font, with which FluidSynth plays music")
+  .option("--from <folder>", "networks to start from, such as the bundled ones; they label the speech too")
   .option("-o, --output <folder>", "where to write the networks", packagePath("host/models"))
   .option("--credits <text>", "the data's sources and licences, to keep in the networks")
   .option("--seed <n>", "for the first weights and the scenes", "1")

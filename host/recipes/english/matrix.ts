@@ -1,8 +1,7 @@
 // Float matrices for training the network. Products go to oneDNN, and the loops over elements to WebAssembly, so both
 // work on one block of WebAssembly memory.
-import koffi from "koffi";
-import { LifterError } from "../../../device/errors.js";
 import { kernelsWith } from "../../whole-word/kernels.js";
+import { loadLibrary } from "./native-library.js";
 
 /** Row by row. A row's length is a multiple of 4. */
 export interface Matrix {
@@ -28,19 +27,9 @@ const LIBRARIES: string[] = ["libdnnl.so.3", "libdnnl.so.2", "libdnnl.dylib", "d
 const [PLAIN, TRANSPOSED]: number[] = [..."NT"].map((letter) => letter.charCodeAt(0));
 const [SIZE, DATA]: string[] = ["int64_t", "float*"];
 
-// oneDNN keeps large buffers on the stack.
-koffi.config({ sync_stack_size: 1 << 24 });
-
 function loadSgemm(): Sgemm {
-  for (const name of LIBRARIES) {
-    try {
-      const operands = ["char", "char", SIZE, SIZE, SIZE, "float", DATA, SIZE, DATA, SIZE, "float", DATA, SIZE];
-      return koffi.load(name).func("dnnl_sgemm", "int", operands) as Sgemm;
-    } catch {
-      continue;
-    }
-  }
-  throw new LifterError("oneDNN", "this library is not installed", "On Debian or Ubuntu, install libdnnl-dev.");
+  const operands = ["char", "char", SIZE, SIZE, SIZE, "float", DATA, SIZE, DATA, SIZE, "float", DATA, SIZE];
+  return loadLibrary("oneDNN", LIBRARIES, "libdnnl-dev").func("dnnl_sgemm", "int", operands) as Sgemm;
 }
 
 const strideOf = ({ stride, columns }: Matrix): number => stride ?? columns;

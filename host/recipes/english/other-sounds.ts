@@ -1,26 +1,41 @@
-// Everything that the network must learn is not speech: recorded sounds, and synthetic noise, clatter, crowds and music.
+// Everything that the network must learn not to follow, as log mel frames, mostly through rooms: recorded sounds, music,
+// other talkers, and synthetic noise, clatter, crowds and beeps.
 import { statSync } from "node:fs";
+import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { readAudio } from "../../audio/read.js";
 import { findAudio } from "../../files/audio-names.js";
-import {
-  babble,
-  between,
-  clatter,
-  colouredNoise,
-  meanPower,
-  type Random,
-  seededRandom,
-  waver,
-} from "../../../sim/sounds.js";
+import { babble, between, clatter, colouredNoise, type Random, seededRandom, waver } from "../../../sim/sounds.js";
 import { ENGLISH_FRONT_END } from "../../typed/english/phones.js";
-import { readCorpus } from "./corpora.js";
-import { FrameStore, type Source } from "./frame-store.js";
-import { workPath } from "./labelled-speech.js";
+import { analyse } from "./analysis.js";
+import { ClipStore, type Source } from "./clip-store.js";
+import { isHeldOut, workPath } from "./labelled-speech.js";
+import { musicPlayer } from "./music.js";
+import type { RoomBank } from "./room-bank.js";
+
+export interface SoundSettings {
+  work: string;
+  sounds: string[];
+  /** A General MIDI sound font, without which there is no music but beeps and plain tunes. */
+  font?: string;
+}
+
+export interface OtherSounds {
+  sounds: ClipStore[];
+  music?: ClipStore;
+  talk: ClipStore;
+}
+
+type Samples = Int16Array | Float32Array | Float64Array;
 
 const RATE: number = ENGLISH_FRONT_END.rate;
 const LENGTH: number = 6 * RATE;
-const CLIPS_OF_EACH_KIND: number = 60;
+const CLIPS_OF_EACH_KIND: number = 100;
 const CROWD_VOICES: number = 400;
+const [PIECES, PIECE_LENGTH]: number[] = [600, 10 * RATE];
+const TALKS: number = 2000;
+const DRY_SHARE: number = 0.25;
+/** Of each recorded sound, each in another room. */
+const COPIES: number = 4;
 
 /** Notes of a scale, or beeps when they have a single partial, which ring or are held. */
 function tune(random: Random): Float64Array {
@@ -52,45 +67,54 @@ function knocks(random: Random): Float64Array {
   );
 }
 
-async function* synthesise(corpus: string): AsyncGenerator<Source> {
-  const random = seededRandom(1);
-  const recordings = await readCorpus(corpus);
-  const voices: Int16Array[] = [];
-  while (voices.length < Math.min(CROWD_VOICES, recordings.length)) {
-    voices.push((await readAudio(recordings[Math.floor(random() * recordings.length)].path, { rate: RATE })).samples);
-  }
+function* syntheticSounds(anyVoice: () => Int16Array, count: number, random: Random): Generator<Samples> {
+  const voices = Array.from({ length: Math.min(CROWD_VOICES, 4 * count) }, anyVoice);
   const steady = (): Float64Array => colouredNoise(LENGTH, RATE, random);
-  const kinds: Record<string, () => Float64Array> = {
-    steady,
-    wavering: () => waver(steady(), RATE, random),
-    clatter: () => clatter(steady(), RATE, random),
-    knocks: () => knocks(random),
-    crowd: () => babble(steady(), voices, RATE, random),
-    tune: () => tune(random),
-  };
-  for (const [text, make] of Object.entries(kinds)) {
-    for (let clip = 0; clip < Math.min(CLIPS_OF_EACH_KIND, recordings.length); clip++) {
-      const sound = make();
-      const gain = 1000 / Math.sqrt(meanPower(sound));
-      yield {
-        samples: Int16Array.from(sound, (sample) => Math.max(-32767, Math.min(32767, gain * sample))),
-        text,
-        speaker: "",
-      };
-    }
+  for (let clip = 0; clip < count; clip++) {
+    yield* [steady(), waver(steady(), RATE, random), clatter(steady(), RATE, random), knocks(random)];
+    yield* [babble(steady(), voices, RATE, random), tune(random)];
   }
 }
 
-/** A store for each of the files or folders, and one of synthetic sounds, whose crowds are voices of `corpus`. */
-export async function storeSounds(folder: string, paths: string[], corpus: string): Promise<FrameStore[]> {
-  const stores = [await FrameStore.of(`${workPath(folder, corpus)}-synthetic`, () => synthesise(corpus))];
-  for (const path of paths) {
-    const store = await FrameStore.of(workPath(folder, path), async function* (): AsyncGenerator<Source> {
-      for (const file of statSync(path).isDirectory() ? await findAudio(path) : [path]) {
-        yield { samples: (await readAudio(file, { rate: RATE })).samples, text: "", speaker: "" };
+async function* recordedSounds(path: string): AsyncGenerator<Samples> {
+  for (const file of statSync(path).isDirectory() ? await findAudio(path) : [path]) {
+    const { samples } = await readAudio(file, { rate: RATE });
+    for (let copy = 0; copy < COPIES; copy++) yield samples;
+  }
+}
+
+function* pieces(font: string, count: number, random: Random): Generator<Samples> {
+  const play = musicPlayer(font, RATE);
+  for (let piece = 0; piece < count; piece++) yield play(PIECE_LENGTH, random);
+}
+
+/** @param speech lends the voices of crowds and talkers. With few clips, there are as few of each made-up sound. */
+export async function storeSounds(settings: SoundSettings, speech: ClipStore, rooms: RoomBank): Promise<OtherSounds> {
+  const { work, font } = settings;
+  const clips = speech.clips.filter((clip) => !isHeldOut(clip));
+  const voice = (random: Random): Int16Array =>
+    speech.read(clips[Math.floor(random() * clips.length)]).subarray(0, PIECE_LENGTH);
+  const few = (count: number): number => Math.min(count, clips.length);
+  const store = (
+    path: string,
+    make: (random: Random) => AsyncIterable<Samples> | Iterable<Samples>,
+  ): Promise<ClipStore> =>
+    ClipStore.of(path, PHONE_BANDS, async function* (): AsyncGenerator<Source> {
+      const random = seededRandom(1);
+      for await (const sound of make(random)) {
+        const dry = new Float32Array(sound);
+        yield { values: analyse(random() < DRY_SHARE ? dry : rooms.reverberate(dry, random)), text: "", speaker: "" };
       }
     });
-    stores.push(store);
-  }
-  return stores;
+  const sounds = [
+    await store(`${speech.path}-synthetic`, (random) =>
+      syntheticSounds(() => voice(random), few(CLIPS_OF_EACH_KIND), random),
+    ),
+  ];
+  for (const path of settings.sounds) sounds.push(await store(workPath(work, path), () => recordedSounds(path)));
+  const talk = await store(`${speech.path}-talk`, function* (random): Generator<Samples> {
+    for (let count = few(TALKS); count > 0; count--) yield voice(random);
+  });
+  if (font === undefined) return { sounds, talk };
+  return { sounds, talk, music: await store(workPath(work, font), (random) => pieces(font, few(PIECES), random)) };
 }

@@ -8,21 +8,23 @@ import { assembleModel, type Model } from "../../model/model.js";
 import { type PackedLayer, packLayer } from "../../typed/compiling/layer-packing.js";
 import { ENGLISH_FRONT_END, biphoneIndex, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { INPUT_UNIT } from "./inputs.js";
+import { BACKGROUND_TALK, FIRST_PHONE_STATE } from "./labels.js";
 import type { Matrix } from "./matrix.js";
 import type { FloatNetwork, Parameter } from "./network.js";
 
 /** A Score is the log posterior less this much of the log prior. */
 const PRIOR_WEIGHT: number = 0.8;
-const SILENCE_BONUS: number = 2;
+export const SILENCE_BONUS: number = 2;
 /** Beyond the largest activation of the batch. */
 const HEADROOM: number = 1.1;
 
 /** What is added to each state's log posterior to make its score, given how often each was a target. */
 export function priorOffsets(counts: Float32Array): Float32Array {
   const usual = counts.reduce((sum, count) => sum + count) / counts.length;
-  return counts.map(
-    (count, state) => (state === SILENCE ? SILENCE_BONUS : 0) - PRIOR_WEIGHT * Math.log(count / usual + 0.01),
-  );
+  const offsetOf = (count: number): number => -PRIOR_WEIGHT * Math.log(count / usual + 0.01);
+  return counts
+    .map(offsetOf)
+    .fill(SILENCE_BONUS + offsetOf(counts[SILENCE] + counts[BACKGROUND_TALK]), 0, FIRST_PHONE_STATE);
 }
 
 function unitOf(activations: Matrix[], greatest: number): number {

@@ -9,6 +9,8 @@ import type { Trainer } from "./trainer.js";
 
 const PRIOR_WEIGHT: number = 0.6;
 const SILENCE_BONUS: number = 2;
+/** In nats a frame. */
+const WORST_FIT: number = 1.7;
 const UNKNOWN_COST: number = 1.5;
 /** The Gaussians' scores differ by about this many times as much, and the costs of the search are made for those. */
 const SHARPNESS: number = 3;
@@ -17,6 +19,7 @@ export class Realigner implements FrameScorer {
   /** For each state: 2 * phone + half. */
   private readonly halves: Int16Array;
   private readonly offsets: Float32Array;
+  readonly worstFit: number = SHARPNESS * WORST_FIT;
 
   constructor(
     private readonly trainer: Trainer,
@@ -47,7 +50,7 @@ export class Realigner implements FrameScorer {
   }
 
   scoreFrames(logMel: Int16Array): Float32Array {
-    const { batch, networks } = this.trainer;
+    const { batch } = this.trainer;
     const frames = logMel.length / PHONE_BANDS;
     const scores = new Float32Array(frames * SCORED_UNITS);
     const sums = new Float32Array(2 * PHONES.length);
@@ -55,8 +58,8 @@ export class Realigner implements FrameScorer {
     for (let from = 0; from < frames; from += longest) {
       const piece = logMel.subarray(from * PHONE_BANDS, (from + longest + 2) * PHONE_BANDS);
       batch.clear();
-      const placed = [0, 1, 2].map((phase) => batch.add(piece.subarray(phase * PHONE_BANDS)));
-      networks[0].forward(batch.input, batch.gaps, batch.rows - batch.freeRows);
+      const placed = [0, 1, 2].map((phase) => batch.add({ logMel: piece.subarray(phase * PHONE_BANDS) }));
+      this.trainer.forward(0, batch.rows - batch.freeRows);
       placed.forEach(([first, end], phase) => {
         for (let row = first; row < end; row++)
           this.scoreRow(row, scores, (from + phase + 1 + STEP_FRAMES * (row - first)) * SCORED_UNITS, sums);

@@ -1,16 +1,15 @@
 // From corpora to the bundled networks. Gaussians label the speech; a first, brief network learns those labels and makes
-// better ones; and the networks that are kept learn those.
+// better ones; and the networks that are kept learn those. Networks that were made before can stand in for the first two.
 import { join } from "node:path";
 import { saveModel } from "../../model/model.js";
 import { seededRandom } from "../../../sim/sounds.js";
-import { NETWORK_FILES } from "../../typed/english/network-file.js";
-import type { FrameStore } from "./frame-store.js";
+import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../../typed/english/network-file.js";
+import { threadedBatches } from "./batch-source.js";
 import { type Material, type MaterialSettings, prepareAligner, prepareMaterial } from "./material.js";
 import type { Shape } from "./network.js";
 import { toNetworkFile } from "./quantise.js";
 import { Realigner } from "./realigner.js";
 import { Trainer, type TrainerSettings } from "./trainer.js";
-import { wordErrors } from "./word-check.js";
 
 export interface RecipeSettings extends MaterialSettings {
   /** By the names of NETWORK_FILES. The first teaches the others. */
@@ -23,69 +22,65 @@ export interface RecipeSettings extends MaterialSettings {
   updates: number;
   /** Updates between checkpoints. */
   checkpoint: number;
-  /** Single words that training never hears, on which progress is reported. */
-  checks: FrameStore[];
+  /** A folder of networks of these shapes, which label the speech and give the first weights. */
+  from?: string;
 }
 
 /** The weight of the cross-entropy beside the sequence loss. */
 export const CROSS_ENTROPY: number = 0.15;
 
-/** The share of a run with the sequence loss that goes before the finishing scenes. */
-const FINISHING_FROM: number = 0.6;
-
-export interface Run extends Pick<TrainerSettings, "shapes" | "input" | "crossEntropy"> {
+interface Run extends Pick<TrainerSettings, "shapes" | "input" | "crossEntropy"> {
   name: string;
   updates: number;
-  /** Called at each checkpoint, and at the end even if there was nothing left to do. */
+  start?: EnglishNetwork[];
+  /** Called at each checkpoint, or once if there was nothing left to do. */
   onCheckpoint?: (trainer: Trainer) => Promise<void>;
 }
 
-function progressOf(trainer: Trainer, { heldOut, tying }: Material, checks: FrameStore[]): string {
-  const losses =
-    heldOut &&
-    `held-out cross-entropy ${trainer
-      .measure(heldOut)
+function progressOf(trainer: Trainer, { heldOut }: Material): string {
+  const losses = heldOut.map((scenes) =>
+    trainer
+      .measure(scenes)
       .map((loss) => loss.toFixed(3))
-      .join(" and ")}`;
-  const errors = checks.map((store) =>
-    wordErrors(trainer, store, tying)
-      .map((share) => (100 * share).toFixed(1))
       .join(" and "),
   );
-  return [losses, errors.length > 0 && `word error in % ${errors.join("; ")}`].filter(Boolean).join(", ");
+  return losses.length > 0 ? `. Held-out cross-entropy near, far and with a rival: ${losses.join("; ")}` : "";
 }
 
 /** Trains, or carries on from the run's checkpoint. */
-export async function runTraining(settings: RecipeSettings, material: Material, run: Run): Promise<Trainer> {
+async function runTraining(settings: RecipeSettings, material: Material, run: Run): Promise<Trainer> {
+  const { report, ...plain } = settings;
   const trainer = new Trainer({ ...settings, ...run });
   const path = join(settings.work, `${run.name}-seed-${settings.seed}.checkpoint`);
   trainer.resume(path);
-  do {
-    const next = Math.min(run.updates, trainer.updates + settings.checkpoint);
-    if (trainer.updates < next) {
-      while (trainer.updates < next) {
-        const finishing = run.crossEntropy !== undefined && trainer.updates >= FINISHING_FROM * run.updates;
-        trainer.update(finishing ? material.finishing : material.training, run.updates);
-      }
-      await trainer.save(path);
-      settings.report(
-        `${run.name}, update ${next} of ${run.updates}: ${progressOf(trainer, material, settings.checks)}`,
-      );
-    }
+  if (trainer.updates === 0 && run.start) trainer.startFrom(run.start, material);
+  if (trainer.updates >= run.updates) await run.onCheckpoint?.(trainer);
+  const order = { material: plain, round: material.round, seed: settings.seed, rows: settings.rows, input: run.input };
+  for await (const batch of threadedBatches(order, trainer.updates, run.updates)) {
+    trainer.update(batch, run.updates);
+    if (trainer.updates % settings.checkpoint !== 0 && trainer.updates < run.updates) continue;
+    await trainer.save(path);
+    report(`${run.name}, update ${trainer.updates} of ${run.updates}${progressOf(trainer, material)}`);
     await run.onCheckpoint?.(trainer);
-  } while (trainer.updates < run.updates);
+  }
   return trainer;
 }
 
+async function earlierNetworks({ from, shapes }: RecipeSettings): Promise<EnglishNetwork[] | undefined> {
+  if (from === undefined) return undefined;
+  return Promise.all(Object.keys(shapes).map((name) => loadNetwork(join(from, NETWORK_FILES[name]))));
+}
+
 export async function realignedMaterial(settings: RecipeSettings): Promise<Material> {
+  const run = { name: "first", shapes: Object.values(settings.shapes).slice(0, 1), input: "none" };
+  const earlier = await earlierNetworks(settings);
+  if (earlier) {
+    const trainer = new Trainer({ ...settings, ...run });
+    trainer.startFrom(earlier);
+    return prepareMaterial(settings, "network", new Realigner(trainer, earlier[0].tying));
+  }
   const first = await prepareMaterial(settings, "gaussians", await prepareAligner(settings));
-  const shapes = Object.values(settings.shapes).slice(0, 1);
-  const trainer = await runTraining(settings, first, {
-    name: "first",
-    shapes,
-    input: "none",
-    updates: settings.firstUpdates,
-  });
+  const trainer = await runTraining(settings, first, { ...run, updates: settings.firstUpdates });
   return prepareMaterial(settings, "network", new Realigner(trainer, first.tying));
 }
 
@@ -98,14 +93,13 @@ export async function makeNetworks(settings: RecipeSettings, folder: string, cre
     input: "none",
     crossEntropy: CROSS_ENTROPY,
     updates: settings.updates,
-    async onCheckpoint({ networks, batch, counts }) {
-      batch.fill(material.training, seededRandom(settings.seed));
+    start: await earlierNetworks(settings),
+    async onCheckpoint(trainer) {
+      trainer.batch.fill(material.training, seededRandom(settings.seed));
+      trainer.forwardAll(trainer.batch);
       for (const [index, name] of Object.keys(settings.shapes).entries()) {
-        networks[index].forward(batch.input, batch.gaps);
-        await saveModel(
-          join(folder, NETWORK_FILES[name]),
-          toNetworkFile(networks[index], counts, material.tying, credits),
-        );
+        const file = toNetworkFile(trainer.networks[index], trainer.counts, material.tying, credits);
+        await saveModel(join(folder, NETWORK_FILES[name]), file);
       }
     },
   });

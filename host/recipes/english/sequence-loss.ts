@@ -1,8 +1,9 @@
 // Lattice-free maximum mutual information (Povey and others, 2016). It raises the labelled states, a little early or late
 // if they like, above every other string of states, where cross-entropy would spend the network's few weights on
 // exactly when each starts. Other strings are weighed by a bigram of states, so the network need not learn the language.
-import type { Batch } from "./batch.js";
-import { NO_STATE } from "./labels.js";
+import { SILENCE } from "../../typed/english/phones.js";
+import type { BatchContents } from "./batch.js";
+import { BACKGROUND_TALK, NO_STATE, withoutTalk } from "./labels.js";
 import { type Matrix, rowsOf, type Workspace } from "./matrix.js";
 
 /** The batch is cut into pieces of this many rows, which go through time side by side. */
@@ -24,27 +25,29 @@ export class SequenceLoss {
   private readonly backward: Matrix[];
   private readonly gains: Matrix;
   private readonly forward: Float64Array;
+  private batch!: BatchContents;
 
   constructor(
     private readonly space: Workspace,
-    private readonly batch: Batch,
+    rows: number,
     private readonly states: number,
   ) {
     this.bigramCounts = new Float32Array(states * states);
     this.transitions = space.matrix(states, states);
-    this.likelihoods = space.matrix(batch.rows, states);
-    this.occupancy = space.matrix(batch.rows, states);
-    this.backward = [0, 1].map(() => space.matrix(batch.rows / PIECE_ROWS, states));
+    this.likelihoods = space.matrix(rows, states);
+    this.occupancy = space.matrix(rows, states);
+    this.backward = [0, 1].map(() => space.matrix(rows / PIECE_ROWS, states));
     this.gains = space.matrix(1, states);
-    this.forward = new Float64Array(batch.rows * WIDEST);
+    this.forward = new Float64Array(rows * WIDEST);
   }
 
   /** Takes the batch into the bigram. `offsets` turn log posteriors into scores. */
-  prepare(offsets: Float32Array): void {
+  prepare(batch: BatchContents, offsets: Float32Array): void {
+    this.batch = batch;
     const { bigramCounts, states } = this;
     const { values } = this.transitions;
     this.gains.values.set(offsets.map(Math.exp));
-    this.batch.targets.reduce((last, state) => {
+    this.batch.targets.map(withoutTalk).reduce((last, state) => {
       if (last !== state && last !== NO_STATE && state !== NO_STATE) bigramCounts[last * states + state]++;
       return state;
     });
@@ -125,13 +128,24 @@ export class SequenceLoss {
     const { targets } = this.batch;
     likelihoods.values.set(posteriors.values);
     space.weigh(likelihoods, { ...this.gains, stride: 0 });
-    targets.forEach((state, row) => state === NO_STATE && rowsOf(likelihoods, row, 1).values.fill(1));
+    const talkShares = Float32Array.from(targets, (state, row) => {
+      const { values } = rowsOf(likelihoods, row, 1);
+      if (state === NO_STATE) values.fill(1);
+      const talk = values[BACKGROUND_TALK];
+      values[BACKGROUND_TALK] = 0;
+      return talk / ((values[SILENCE] += talk) + 1e-30);
+    });
     this.occupyAll();
     for (let row = 0, first = 0; row <= targets.length; row++) {
       if (row < targets.length && targets[row] !== NO_STATE) continue;
       if (row > first) this.subtractLabelled(first, row - 1);
       first = row + 1;
     }
+    const { values, columns } = this.occupancy;
+    talkShares.forEach((share, row) => {
+      values[row * columns + BACKGROUND_TALK] = share * values[row * columns + SILENCE];
+      values[row * columns + SILENCE] *= 1 - share;
+    });
     return this.occupancy;
   }
 }

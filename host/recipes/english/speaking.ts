@@ -1,17 +1,17 @@
 // Cuts what one speaker says in a scene out of a labelled clip: a stretch of it, or a few words said apart.
 // Corpora hold sentences, but commands are short, slow and end in silence. Cutting ever different words out of the
 // sentences teaches that, where a corpus of a few commands would only have those words learned by heart.
-import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { between, type Random } from "../../../sim/sounds.js";
 import { PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
-import { NAT } from "./acoustics.js";
-import type { StoredClip } from "./frame-store.js";
+import { HOP } from "./analysis.js";
+import type { StoredClip } from "./clip-store.js";
 import type { LabelledSpeech } from "./labelled-speech.js";
 import { forEachHalf, phoneOf, statesOf, UNKNOWN, wordSpans } from "./labels.js";
+import { Splicer } from "./splicer.js";
 
 export interface Spoken {
-  logMel: Int16Array;
-  /** Per frame. */
+  samples: Float32Array;
+  /** Per hop. */
   states: Int16Array;
 }
 
@@ -19,8 +19,8 @@ type Span = [number, number];
 
 const phoneSet = (names: string): Set<number> => new Set(names.split(" ").map((name) => PHONES.indexOf(name)));
 
-export const LONGEST_SCENE: number = 600;
-const BACKGROUND_FRAMES: number = 40;
+const LONGEST_SCENE: number = 700;
+const BACKGROUND_FRAMES: number = 30;
 /** Slow speech draws out the other phones, and these hardly. */
 const BRIEF: Set<number> = phoneSet("B D G P T K CH JH DH");
 const FULL_VOWELS: Set<number> = phoneSet("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW");
@@ -30,11 +30,24 @@ const SHORTEST_VOWEL: number = 7;
 
 const pick = <Item>(random: Random, items: Item[]): Item => items[Math.floor(random() * items.length)];
 
+/** A pause may hold a breath, a click or a word that the text lacks, and none of those should be repeated. */
+function quietestPart(pause: Int16Array): Int16Array {
+  const length = HOP * Math.min(BACKGROUND_FRAMES, Math.floor(pause.length / HOP / 2));
+  let [sum, least, start] = [0, Infinity, 0];
+  for (let at = 0; at < pause.length; at += 4) {
+    sum += Math.abs(pause[at]) - (at >= length ? Math.abs(pause[at - length]) : 0);
+    if (at + 4 < length || sum >= least) continue;
+    least = sum;
+    start = at + 4 - length;
+  }
+  return pause.subarray(start, start + length);
+}
+
 export class Speaker {
   private readonly labels: Uint8Array;
   private readonly words: Span[];
   private readonly background: Int16Array;
-  private readonly logMel: Int16Array = new Int16Array(LONGEST_SCENE * PHONE_BANDS);
+  private readonly splicer: Splicer = new Splicer(LONGEST_SCENE);
   private readonly states: Int16Array = new Int16Array(LONGEST_SCENE);
   private frames: number = 0;
 
@@ -50,8 +63,7 @@ export class Speaker {
     let [from, to] = [0, 0];
     for (let i = 0; i < edges.length; i += 2)
       if (edges[i + 1] - edges[i] > to - from) [from, to] = [edges[i], edges[i + 1]];
-    const margin = Math.max((to - from) >> 2, (to - from - BACKGROUND_FRAMES) >> 1);
-    this.background = to - from < 8 ? new Int16Array(PHONE_BANDS) : speech.store.read(clip, from + margin, to - margin);
+    this.background = to - from < 8 ? new Int16Array(2 * HOP) : quietestPart(speech.store.read(clip, from, to));
   }
 
   get hasWords(): boolean {
@@ -59,29 +71,28 @@ export class Speaker {
   }
 
   get spoken(): Spoken {
-    return { logMel: this.logMel.subarray(0, this.frames * PHONE_BANDS), states: this.states.subarray(0, this.frames) };
+    return { samples: this.splicer.waveform, states: this.states.subarray(0, this.frames) };
   }
 
   private anyBackground(): number {
-    return PHONE_BANDS * Math.floor((this.random() * this.background.length) / PHONE_BANDS);
+    return Math.floor(this.random() * (this.background.length - HOP));
   }
 
-  /** Adds a frame from between two of `source`, `drop` nats quieter but no quieter than the clip's own background. */
+  /** Adds the hop at `position` of `source`, with its power `drop` nats lower and the clip's own background under it. */
   private add(source: Int16Array, position: number, drop: number, state: number): void {
     if (this.frames === LONGEST_SCENE) return;
-    const at = Math.floor(position) * PHONE_BANDS;
-    const next = Math.min(at + PHONE_BANDS, source.length - PHONE_BANDS);
-    const [share, into, quiet] = [position % 1, this.frames * PHONE_BANDS, drop > 0 ? this.anyBackground() : 0];
-    for (let band = 0; band < PHONE_BANDS; band++) {
-      const value = source[at + band] + share * (source[next + band] - source[at + band]);
-      this.logMel[into + band] = drop > 0 ? Math.max(value - drop * NAT, this.background[quiet + band]) : value;
-    }
+    const gain = drop > 0 ? Math.exp(-drop / 2) : 1;
+    this.splicer.add(source, Math.floor(position * HOP), gain);
+    if (drop > 0) this.splicer.underlay(this.background, this.anyBackground(), Math.sqrt(1 - gain * gain));
     this.states[this.frames++] = state;
   }
 
   pause(frames: number): void {
-    for (let frame = 0; frame < frames; frame++)
-      this.add(this.background, this.anyBackground() / PHONE_BANDS, 0, SILENCE);
+    const hops = this.background.length / HOP;
+    for (let frame = 0, at = 0; frame < frames; frame++, at++) {
+      if (frame === 0 || at > hops - 1) at = this.anyBackground() / HOP / 2;
+      this.add(this.background, at, 0, SILENCE);
+    }
   }
 
   /** The frames of silence in the clip from `frame` on, in steps of `direction`, up to `most`. */
@@ -112,7 +123,7 @@ export class Speaker {
     if (trail > 0) return;
     const decay = between(random, 0.5, 2);
     for (let drop = fall + decay; drop < 8; drop += decay) {
-      this.add(source, labels.length - 1, drop, drop < 4.5 ? states[labels.length - 1] : SILENCE);
+      this.add(source, Math.max(0, labels.length - 2), drop, drop < 4.5 ? states[labels.length - 1] : SILENCE);
     }
   }
 
@@ -128,7 +139,7 @@ export class Speaker {
       first,
       words.findLastIndex(([, end]) => end <= words[first][0] + frames),
     );
-    this.say([words[first][0], words[last][1]], 0.8 * 1.55 ** random());
+    this.say([words[first][0], words[last][1]], random() < 0.4 ? 1 : 0.78 * 1.65 ** random());
   }
 
   /** How much a span is like something said alone: at pauses, and with time for each of its phones. */

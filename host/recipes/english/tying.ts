@@ -2,7 +2,7 @@
 // of those that are like it. Each split is the one that most raises the likelihood under one Gaussian a state.
 import { biphoneIndex, BIPHONES, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { addMoments, alignmentFeatures, DIMENSIONS, MOMENTS, varianceOf } from "./cepstra.js";
-import { forEachHalf, NO_STATE } from "./labels.js";
+import { FIRST_PHONE_STATE, forEachHalf, NO_STATE } from "./labels.js";
 
 const CLASSES: string[] = [
   "AA AE AH AX AO AW AY EH ER EY IH IY OW OY UH UW",
@@ -85,7 +85,7 @@ function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Le
   return leaf;
 }
 
-/** Makes at most `states` states, silence included. */
+/** Makes at most `states` states, those for a pause included. */
 export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8Array }>, states: number): Tying {
   const moments = Array.from({ length: BIPHONES }, () => new Float64Array(MOMENTS));
   for (const { logMel, labels } of examples) {
@@ -98,7 +98,7 @@ export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8
   const leaves = all
     .slice(1)
     .flatMap((phone) => [0, 1].map((half) => leafOf(moments, biphoneIndex(phone, half, 0), all)));
-  while (leaves.length + 1 < states) {
+  while (leaves.length + FIRST_PHONE_STATE < states) {
     const best = leaves.reduce((most, leaf) => (leaf.gain > most.gain ? leaf : most));
     const { base, neighbours, question } = best;
     if (!question) break;
@@ -107,7 +107,7 @@ export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8
   }
   const tying = new Int16Array(BIPHONES);
   leaves.forEach(({ base, neighbours }, leaf) =>
-    neighbours.forEach((neighbour) => (tying[base + neighbour] = leaf + 1)),
+    neighbours.forEach((neighbour) => (tying[base + neighbour] = FIRST_PHONE_STATE + leaf)),
   );
   return tying;
 }

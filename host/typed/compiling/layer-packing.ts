@@ -59,3 +59,15 @@ export function packLayer(rows: Row[], rectifiedInput: boolean): PackedLayer {
   });
   return { words, factors };
 }
+
+/** The rows that the core multiplies by. */
+export function unpackLayer({ words, factors }: Record<keyof PackedLayer, ArrayLike<number>>, columns: number): Row[] {
+  return Array.from(factors, (factor, row) => ({
+    weights: Array.from({ length: columns }, (_, column) => {
+      const word = words[(row >> 2) * columns + (column & ~3) + (row & 3)];
+      const weight = (word << (24 - 8 * BYTE_COLUMNS.indexOf(column & 3))) >> 16;
+      return (weight * (factor & 0xffff)) / SCALE_UNIT;
+    }),
+    bias: (factor >> 16) - 0.5,
+  }));
+}
