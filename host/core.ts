@@ -9,4 +9,4 @@ export type { FrontEndSettings } from "./model/front-end-tables.js";
 export { inspectModel, type ModelReport } from "./model/inspect.js";
 export { type Model, parseModel } from "./model/parse.js";
 export { Simulator, type SimulatorOptions } from "./simulator.js";
-export type { Counters, HeardWord, Meaning, Utterance } from "./utterances.js";
+export type { Counters, Guess, HeardWord, Meaning, RejectionReason, Utterance } from "./utterances.js";

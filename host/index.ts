@@ -23,7 +23,7 @@ export { readTakes, type ReadTakesOptions } from "./audio/read-takes.js";
 export { train, type TrainOptions } from "./whole-word/train.js";
 export { compile, type Commands, type CompileOptions } from "./typed/compiling/compile.js";
 export type { Slot, SlotValue } from "./model/slots.js";
-export type { Counters, HeardWord, Meaning, Utterance } from "./utterances.js";
+export type { Counters, Guess, HeardWord, Meaning, RejectionReason, Utterance } from "./utterances.js";
 export { features, type FeatureOptions, type FeatureStream } from "./features/extract.js";
 export type { FeatureFormat } from "./features/settings.js";
 export { writeFeatures } from "./features/write.js";

@@ -8,7 +8,7 @@ import { listRecordings, type DatasetEntry } from "./files/dataset.js";
 import { loadModel, type Model } from "./model/model.js";
 import { openDevice, startingState, type StartOptions } from "./start.js";
 import { inTurns } from "./threads.js";
-import type { HeardWord, Meaning, Utterance } from "./utterances.js";
+import type { HeardWord, Meaning, RejectionReason, Utterance } from "./utterances.js";
 
 export interface RecognizeOptions extends AudioOptions, StartOptions {
   /** A model or its file. The default is the bundled digit model. */
@@ -32,6 +32,9 @@ export interface Recognition extends Meaning {
   /** The words, with a space between each. */
   text: string;
   words: HeardWord[];
+  /** Whether listening would not have obeyed it, and why. The words are the best guess all the same. */
+  rejected: boolean;
+  reason?: RejectionReason;
   /** Each command in turn, if there were several. */
   commands?: (Meaning & { text: string })[];
   /** What had been learned about the room by the end. Give it as `state` to carry on from there. */
@@ -72,15 +75,21 @@ async function hear(
   if (highest - lowest <= SILENT_SWING) {
     if (highest >= lowest) onSilence();
     await board.reset(state);
-    return { text: "", words: [], state: await board.environment() };
+    return { text: "", words: [], rejected: true, reason: "no match", state: await board.environment() };
   }
   const words = utterances.flatMap((utterance) => utterance.words);
   const commands = utterances.flatMap(({ intent, slots, words }) =>
     intent === undefined ? [] : [{ text: textOf(words), intent, slots }],
   );
-  const { intent, slots } = utterances.toSorted((a, b) => b.words.length - a.words.length)[0] ?? {};
-  const meaning = { ...(intent !== undefined && { intent, slots }), ...(commands.length > 1 && { commands }) };
-  return { text: textOf(words), words, ...meaning, state: await board.environment() };
+  const { intent, slots, slotConfidences } = utterances.toSorted((a, b) => b.words.length - a.words.length)[0] ?? {};
+  const meaning = {
+    ...(intent !== undefined && { intent, slots }),
+    ...(slotConfidences && { slotConfidences }),
+    ...(commands.length > 1 && { commands }),
+  };
+  const reason = words.length === 0 ? "no match" : utterances.find((utterance) => utterance.reason)?.reason;
+  const doubt = reason ? { rejected: true, reason } : { rejected: false };
+  return { text: textOf(words), words, ...meaning, ...doubt, state: await board.environment() };
 }
 
 /** Recognises one recording, from a file of any length or from memory. */

@@ -25,6 +25,8 @@ export interface SimulatorOptions {
   onFrame?: (cepstra: Int16Array, logMel: Int16Array) => void;
   /** For typed commands: gets the phone network's Score for each state, and its embedding, every 30 ms. Both are reused. */
   onPhones?: (scores: Int16Array, embedding: Int16Array) => void;
+  /** @internal For the recipes: gets the core's own record after each step. */
+  onStep?: (recognizer: Recognizer) => void;
   /** Gets each step's hashes, one per stage. The array is reused. */
   onTrace?: (trace: Int32Array) => void;
   /**
@@ -106,11 +108,12 @@ export class Simulator {
     const listening = this.options.listening ?? false;
     this.converter.reset();
     this.reader = new UtteranceReader(this.model);
-    if (!environment) return this.core.resetRecognizer(this.recognizer, listening);
-    this.saved.set(environment.subarray(0, this.saved.length));
-    if (!this.core.resumeRecognizer(this.recognizer, listening, this.saved, environment.length)) {
+    if (environment) this.saved.set(environment.subarray(0, this.saved.length));
+    if (!environment) this.core.resetRecognizer(this.recognizer, listening);
+    else if (!this.core.resumeRecognizer(this.recognizer, listening, this.saved, environment.length)) {
       throw new LifterError("saved state", "it was made with another model", "Save it again with this model.");
     }
+    this.core.setExplaining(this.recognizer, true);
   }
 
   /** From 0 to 100, as the option is. It applies from the next sample, and outlasts resets. */
@@ -181,7 +184,8 @@ export class Simulator {
   }
 
   private afterStep(heard: Utterance[]): void {
-    const { onFrame, onPhones, onTrace } = this.options;
+    const { onFrame, onPhones, onStep, onTrace } = this.options;
+    onStep?.(this.recognizer);
     if (onPhones && this.recognizer.typed.scored) {
       const { scores, network } = this.recognizer.typed.scorer;
       onPhones(scores.subarray(0, network.states), network.embedding.subarray(0, network.embeddingWidth));

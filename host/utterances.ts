@@ -17,6 +17,16 @@ export interface Meaning {
   intent?: string;
   /** By name: those that were said, and those that the command fixes. */
   slots?: Record<string, SlotValue>;
+  /** For each of those, the chance that it is right. */
+  slotConfidences?: Record<string, number>;
+}
+
+/** Nothing in the model was said; something may have been, which is then the `guess`; or the wake phrase must come first. */
+export type RejectionReason = "no match" | "unsure" | "asleep";
+
+export interface Guess extends Meaning {
+  /** The words, with a space between each. */
+  text: string;
 }
 
 export interface Utterance extends Meaning {
@@ -26,6 +36,9 @@ export interface Utterance extends Meaning {
   confidence: number;
   /** Something was heard while listening, but no word was accepted. `words` is then empty. */
   rejected: boolean;
+  /** Why it was rejected, or in a recording that is recognised whole, why it would have been. Older firmware gives none. */
+  reason?: RejectionReason;
+  guess?: Guess;
   /** The wake phrase was heard, or its time ran out. `words` is then empty. */
   event?: "wake" | "sleep";
 }
@@ -54,34 +67,67 @@ export function toCounters(values: ArrayLike<number>): Counters {
 
 const EVENTS: Record<number, Utterance["event"]> = { [results.RESULT_WOKE]: "wake", [results.RESULT_SLEPT]: "sleep" };
 
+const REASONS: Record<number, RejectionReason> = {
+  [results.REASON_NO_MATCH]: "no match",
+  [results.REASON_UNSURE]: "unsure",
+  [results.REASON_ASLEEP]: "asleep",
+};
+
+/** What has come of an utterance before the mark that ends it. */
+class Gathered {
+  readonly words: HeardWord[] = [];
+  readonly guessedWords: string[] = [];
+  readonly slots: { name: string; value: SlotValue; confidence: number }[] = [];
+  intent?: string;
+  reason?: RejectionReason;
+
+  get meaning(): Meaning {
+    const { intent, slots } = this;
+    if (intent === undefined) return {};
+    const meaning: Meaning = { intent, slots: Object.fromEntries(slots.map(({ name, value }) => [name, value])) };
+    // Older firmware gives every slot 0.
+    if (slots.some(({ confidence }) => confidence > 0))
+      meaning.slotConfidences = Object.fromEntries(slots.map(({ name, confidence }) => [name, confidence]));
+    return meaning;
+  }
+}
+
 /** Gathers one input's results into utterances. */
 export class UtteranceReader {
-  private words: HeardWord[] = [];
-  private intent?: string;
-  private slots: [string, SlotValue][] = [];
+  private gathered: Gathered = new Gathered();
   private lastFrame = 0;
 
   constructor(private readonly model: Model) {}
 
   /** Takes a result's four integers, and returns the utterance that it ends, if any. */
   read(result: ArrayLike<number>): Utterance | undefined {
-    const [kind, first, second] = [result[0], result[1], result[2]];
-    if (kind === results.RESULT_SLOT || kind === results.RESULT_INTENT) {
-      const slot = this.model.slots?.[first];
-      if (kind === results.RESULT_INTENT) this.intent = this.model.intents?.[first];
-      else if (slot) this.slots.push([slot.name, slotValue(slot, second)]);
-      return undefined;
+    const [kind, first, second, confidence] = [result[0], result[1], result[2], result[3] / 100];
+    const { gathered, model } = this;
+    if (kind === results.RESULT_SLOT || kind === results.RESULT_GUESSED_SLOT) {
+      const slot = model.slots?.[first];
+      if (slot) gathered.slots.push({ name: slot.name, value: slotValue(slot, second), confidence });
+    } else if (kind === results.RESULT_INTENT || kind === results.RESULT_GUESSED_INTENT) {
+      gathered.intent = model.intents?.[first];
+    } else if (kind === results.RESULT_GUESSED_WORD) {
+      gathered.guessedWords.push(model.words[first]);
+    } else if (kind === results.RESULT_REASON) {
+      gathered.reason = REASONS[first];
+    } else {
+      const span = { start: this.seconds(first), end: this.seconds(second), confidence };
+      if (kind < 0) return this.close(kind, span);
+      gathered.words.push({ word: model.words[kind], ...span });
     }
-    const span = { start: this.seconds(first), end: this.seconds(second), confidence: result[3] / 100 };
-    if (kind >= 0) {
-      this.words.push({ word: this.model.words[kind], ...span });
-      return undefined;
-    }
-    const { words, intent, slots } = this;
-    [this.words, this.intent, this.slots] = [[], undefined, []];
-    const utterance: Utterance = { words, ...span, rejected: kind === results.RESULT_REJECTED };
-    if (kind in EVENTS) utterance.event = EVENTS[kind];
-    return intent === undefined ? utterance : { ...utterance, intent, slots: Object.fromEntries(slots) };
+    return undefined;
+  }
+
+  private close(mark: number, span: Pick<Utterance, "start" | "end" | "confidence">): Utterance {
+    const { words, guessedWords, reason, meaning } = this.gathered;
+    this.gathered = new Gathered();
+    const utterance: Utterance = { words, ...span, rejected: mark === results.RESULT_REJECTED };
+    if (mark in EVENTS) utterance.event = EVENTS[mark];
+    if (reason) utterance.reason = reason;
+    if (guessedWords.length === 0) return { ...utterance, ...meaning };
+    return { ...utterance, guess: { text: guessedWords.join(" "), ...meaning } };
   }
 
   /** The core's frame numbers wrap after 248 days, so each is taken as the nearest to the last. */

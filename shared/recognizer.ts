@@ -186,6 +186,11 @@ export function setSensitivity(recognizer: Recognizer, sensitivity: Int): void {
   setDecoderSensitivity(recognizer);
 }
 
+/** Whether takeResult also gives the results that explain a rejection. It holds until the next restart. */
+export function setExplaining(recognizer: Recognizer, explaining: boolean): void {
+  recognizer.results.explaining = explaining;
+}
+
 /**
  * Starts a new input, keeping the environment. While listening, pauses end utterances and doubtful
  * words are rejected; otherwise the whole input is one utterance.
@@ -195,6 +200,7 @@ export function restartRecognizer(recognizer: Recognizer, listening: boolean): v
   restartCompensator(recognizer.compensator, recognizer.frontEnd);
   restartDecoder(recognizer, listening);
   clearResults(recognizer.results);
+  setExplaining(recognizer, false);
   resetMeter(recognizer.meter);
   setSensitivity(recognizer, recognizer.sensitivity);
   recognizer.stepped = false;

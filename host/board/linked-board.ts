@@ -147,7 +147,7 @@ export class LinkedBoard implements Board {
 
   private async start(flags: number): Promise<void> {
     const { listening, sensitivity = -1, onTrace, onFrame } = this.loaded.settings;
-    const shown = (onTrace ? wire.START_TRACE : 0) | (onFrame ? wire.START_CEPSTRA : 0);
+    const shown = wire.START_EXPLAINING | (onTrace ? wire.START_TRACE : 0) | (onFrame ? wire.START_CEPSTRA : 0);
     this.loaded.reader = new UtteranceReader(this.loaded.model);
     await this.ask(wire.MESSAGE_START, flags | shown | (listening ? wire.START_LISTENING : 0), Math.round(sensitivity));
   }

@@ -58,3 +58,8 @@ export function wordsOption(): Option {
   const option = new Option("--words <n>", "the exact number of words in each utterance (default: any number)");
   return option.argParser(integerIn(1, MAX_WORDS));
 }
+
+export function pauseOption(): Option {
+  const text = "the longest pause within a command, which is also the wait after one that may go on";
+  return new Option("--pause <seconds>", text).argParser(numberIn(0.1, 5));
+}

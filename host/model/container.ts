@@ -2,6 +2,7 @@
 import { crc32 } from "../../shared/arithmetic/crc32.js";
 import {
   FIRST_SECTION_OF_VERSION_2,
+  FIRST_SECTION_OF_VERSION_3,
   MODEL_CHECKED_FROM,
   MODEL_ENTRY_BYTES,
   MODEL_HEADER_BYTES,
@@ -27,7 +28,8 @@ export function packSections(sections: Sections): Uint8Array {
   let offset = MODEL_HEADER_BYTES + sections.size * MODEL_ENTRY_BYTES;
   const bytes = new Uint8Array([...sections.values()].reduce((sum, data) => sum + padded(data.byteLength), offset));
   const words = new Int32Array(bytes.buffer);
-  const version = Math.max(...sections.keys()) < FIRST_SECTION_OF_VERSION_2 ? 1 : 2;
+  const last = Math.max(...sections.keys());
+  const version = last < FIRST_SECTION_OF_VERSION_2 ? 1 : last < FIRST_SECTION_OF_VERSION_3 ? 2 : 3;
   words.set([MODEL_MAGIC, version, bytes.length, 0, sections.size]);
   [...sections]
     .sort(([a], [b]) => a - b)

@@ -45,6 +45,7 @@ export const START_KEEP_STATE: Int = 2;
 export const START_MICROPHONE: Int = 4;
 export const START_TRACE: Int = 8;
 export const START_CEPSTRA: Int = 16;
+export const START_EXPLAINING: Int = 32;
 
 // The flags of a report, which say whether a step was run and what follows them.
 export const REPORT_STEPPED: Int = 1;

@@ -9,14 +9,21 @@ import { RESULT_FIELDS } from "../listening/results.js";
 import { checkModel, MODEL_HEADER_BYTES, MODEL_TRUNCATED, modelChecksum } from "../model/reader.js";
 import { bindRecognizer, finishStep, measureRecognizer, noteOverrun, pushSamples } from "../recognizer.js";
 import { readCounters, Recognizer, resetRecognizer, restartRecognizer } from "../recognizer.js";
-import { setSensitivity, takeResult } from "../recognizer.js";
+import { setExplaining, setSensitivity, takeResult } from "../recognizer.js";
 import { TRACE_STAGES, traceStep } from "../trace.js";
 import { LINK_BAD_REQUEST, LINK_CHUNK_BYTES, LINK_MODEL_TOO_LARGE, LINK_NO_MICROPHONE } from "./messages.js";
 import { LINK_NO_MODEL, LINK_OK, LINK_OUT_OF_MEMORY, MESSAGE_COUNTERS, MESSAGE_FINISH } from "./messages.js";
 import { MESSAGE_MODEL_BEGIN, MESSAGE_MODEL_COMMIT, MESSAGE_MODEL_DATA, MESSAGE_POLL } from "./messages.js";
 import { MESSAGE_RECORD, MESSAGE_RECORD_READ, MESSAGE_SAMPLES, MESSAGE_SELECT, MESSAGE_START } from "./messages.js";
 import { MESSAGE_STATE_READ, MESSAGE_STATE_WRITE, REPORT_CEPSTRA, REPORT_STEPPED, REPORT_TRACE } from "./messages.js";
-import { START_CEPSTRA, START_KEEP_STATE, START_LISTENING, START_MICROPHONE, START_TRACE } from "./messages.js";
+import {
+  START_CEPSTRA,
+  START_EXPLAINING,
+  START_KEEP_STATE,
+  START_LISTENING,
+  START_MICROPHONE,
+  START_TRACE,
+} from "./messages.js";
 import { NOISE_STEPS } from "./messages.js";
 import { type PackCursor, packInt, unpackBytes, unpackInt } from "./msgpack.js";
 import { beginRecording, noteRecordingOverrun, packRecording, Recording, recordSamples } from "./recording.js";
@@ -175,6 +182,7 @@ function startInput(service: Service, request: PackCursor): Int {
   if ((flags & START_KEEP_STATE) !== 0) restartRecognizer(recognizer, (flags & START_LISTENING) !== 0);
   else resetRecognizer(recognizer, (flags & START_LISTENING) !== 0);
   if (sensitivity >= 0) setSensitivity(recognizer, sensitivity);
+  setExplaining(recognizer, (flags & START_EXPLAINING) !== 0);
   service.flags = flags;
   service.sampleBits = 0;
   enterMode(service, microphoneRate > 0 ? SERVICE_FED_BY_MICROPHONE : SERVICE_FED_BY_HOST, microphoneRate);

@@ -15,12 +15,26 @@ export const RESULT_END: Int = -1;
 /** Stands for a whole utterance in which no word was accepted. Only while listening. */
 export const RESULT_REJECTED: Int = -2;
 
-/** Between a typed command's words and its end: each of its slots and that slot's amount, and then its intent. */
+/** Between a typed command's words and its end: each slot, with its amount and confidence, and then its intent. */
 export const RESULT_SLOT: Int = -3;
 export const RESULT_INTENT: Int = -4;
 /** Between utterances, for a model with a wake phrase. The first carries the phrase's span and confidence. */
 export const RESULT_WOKE: Int = -5;
 export const RESULT_SLEPT: Int = -6;
+
+/**
+ * These explain a rejection, and come before its mark. Earlier programs do not know them, so they are passed over unless
+ * `explaining` is set. The first has a REASON_. In a recording that is recognised whole it marks a doubtful utterance.
+ */
+export const RESULT_REASON: Int = -7;
+/** The best guess of an unsure rejection: each word's index, and then its slots and intent as above. */
+export const RESULT_GUESSED_WORD: Int = -8;
+export const RESULT_GUESSED_SLOT: Int = -9;
+export const RESULT_GUESSED_INTENT: Int = -10;
+
+export const REASON_NO_MATCH: Int = 1;
+export const REASON_UNSURE: Int = 2;
+export const REASON_ASLEEP: Int = 3;
 
 /** Enough for a step of whole-word models. */
 export const RESULT_CAPACITY: Int = MAX_WORDS + 4;
@@ -30,6 +44,7 @@ export class Results {
   entries: Int32Array = NO_INT32;
   count: Int = 0;
   taken: Int = 0;
+  explaining: boolean = false;
 }
 
 export function bindResults(results: Results, arena: Arena, capacity: Int): void {
@@ -54,9 +69,11 @@ export function addResult(results: Results, word: Int, start: Int, end: Int, con
 }
 
 export function popResult(results: Results, result: Int32Array): boolean {
-  if (results.taken === results.count) return false;
-  copy32(result, 0, results.entries, results.taken * RESULT_FIELDS, RESULT_FIELDS);
-  results.taken++;
-  if (results.taken === results.count) clearResults(results);
-  return true;
+  while (results.taken < results.count) {
+    copy32(result, 0, results.entries, results.taken * RESULT_FIELDS, RESULT_FIELDS);
+    results.taken++;
+    if (results.taken === results.count) clearResults(results);
+    if (results.explaining || result[0] > RESULT_REASON) return true;
+  }
+  return false;
 }

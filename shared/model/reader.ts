@@ -6,9 +6,10 @@ import { NO_BYTES, NO_INT16, NO_INT32, viewBytes, viewInt16, viewInt32 } from ".
 
 /** "LFTR" */
 export const MODEL_MAGIC: Int = 0x5254464c;
-export const MODEL_VERSION: Int = 2;
-/** Version 2 adds the sections from this id on. A model with none of them is still written as version 1. */
+export const MODEL_VERSION: Int = 3;
+/** Each version adds the sections from an id on. A model is written as the lowest version that has all its sections. */
 export const FIRST_SECTION_OF_VERSION_2: Int = 96;
+export const FIRST_SECTION_OF_VERSION_3: Int = 128;
 export const MODEL_HEADER_BYTES: Int = 20;
 export const MODEL_CHECKED_FROM: Int = 16;
 export const MODEL_ENTRY_BYTES: Int = 12;

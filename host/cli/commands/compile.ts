@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
-import { integerIn, numberIn } from "../options.js";
+import { integerIn, numberIn, pauseOption } from "../options.js";
 import { fail, note, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
@@ -8,6 +8,7 @@ interface Flags extends AudioFlags {
   wake?: string;
   wakeTimeout?: number;
   spot?: boolean;
+  pause?: number;
   takes?: string;
   pronunciations?: string;
   maxBytes?: number;
@@ -40,6 +41,7 @@ export function register(program: Command): void {
     .option("--wake <phrase>", "listen for this phrase before the commands, or with none, for it alone")
     .option("--wake-timeout <seconds>", "how long to wait for a command once awake (default: 5)", numberIn(0.1, 3600))
     .option("--spot", "report commands inside other talk too, not only between pauses")
+    .addOption(pauseOption())
     .option("--takes <folder>", "add recorded commands, in any language: a subfolder of three to five takes for each")
     .option("--pronunciations <file>", "your own, in CMUdict's form")
     .option(

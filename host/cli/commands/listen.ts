@@ -3,7 +3,7 @@ import { LifterError } from "../../../device/errors.js";
 import type { Counters, Utterance } from "../../utterances.js";
 import { addAudioOptions, audioOptionsOf, type AudioFlags } from "../audio-options.js";
 import { sensitivityOption } from "../board-options.js";
-import { baudOption, deviceOption, modelOption, wordsOption } from "../options.js";
+import { baudOption, deviceOption, modelOption, pauseOption, wordsOption } from "../options.js";
 import { note, print, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
@@ -15,6 +15,7 @@ interface Flags extends AudioFlags {
   loadState?: string;
   saveState?: string;
   spot?: boolean;
+  pause?: number;
   meter?: boolean;
   json?: boolean;
 }
@@ -74,15 +75,15 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   const { loadState, saveState } = await import("../../files/state-file.js");
   const { tsvLine } = await import("../../files/tables.js");
   const { loadModel } = await import("../../model/model.js");
+  const { withPause } = await import("../../model/endpointer.js");
   const { spotting } = await import("../../model/spotting.js");
   const stored = await loadModel(flags.model);
-  if (flags.spot && !["sim", "virtual", "qemu", "pico"].includes(flags.device))
-    throw new LifterError(
-      "--spot",
-      "a board listens as its own model says",
-      "Make the model with --spot, and deploy that.",
-    );
-  const model = flags.spot ? spotting(stored) : stored;
+  const changing = flags.spot ? "--spot" : flags.pause === undefined ? undefined : "--pause";
+  if (changing && !["sim", "virtual", "qemu", "pico"].includes(flags.device)) {
+    const cure = `Make the model with ${changing}, and deploy that.`;
+    throw new LifterError(changing, "a board listens as its own model says", cure);
+  }
+  const model = withPause(flags.spot ? spotting(stored) : stored, flags);
   const { rate, hop } = model.frontEnd;
   const state = flags.loadState === undefined ? undefined : await loadState(flags.loadState, stored);
   await checkOutputs([flags.saveState], [path, flags.model]);
@@ -121,6 +122,7 @@ export function register(program: Command): void {
     .addOption(wordsOption())
     .addOption(sensitivityOption())
     .option("--spot", "report commands inside other talk too, not only between pauses")
+    .addOption(pauseOption())
     .option("--load-state <file>", "start from what was learned about the room earlier")
     .option("--save-state <file>", "save what has been learned, at the end or on Ctrl-C")
     .option("--meter", "show the level and the counters each second")

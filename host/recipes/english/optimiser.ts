@@ -1,10 +1,10 @@
 // Muon (Jordan and others, 2024) for the hidden layers: momentum, made nearly orthogonal by Newton-Schulz rounds, so
 // that rare directions learn as fast as common ones. Adam for the biases and the output layer.
+import { adamStep } from "../adam.js";
 import type { Matrix, Workspace } from "./matrix.js";
 import type { Parameter } from "./network.js";
 
 const MOMENTUM: number = 0.95;
-const ADAM_DECAYS: number[] = [0.9, 0.99];
 const WEIGHT_DECAY: number = 0.02;
 const ROUNDS: number = 5;
 /** An odd polynomial that drives every singular value towards 1. */
@@ -70,12 +70,7 @@ export class Optimiser {
   }
 
   private adam({ weights, gradient, momentum, second, kind }: Slot, rate: number): void {
-    const [quick, slow] = ADAM_DECAYS;
-    const keep = kind === "bias" ? 1 : 1 - rate * WEIGHT_DECAY;
-    this.space.blend(momentum, quick, gradient, 1 - quick);
-    for (let i = 0; i < weights.values.length; i++) {
-      second.values[i] = slow * second.values[i] + (1 - slow) * gradient.values[i] * gradient.values[i];
-      weights.values[i] = keep * weights.values[i] - (rate * momentum.values[i]) / (Math.sqrt(second.values[i]) + 1e-5);
-    }
+    const state = { weights: weights.values, gradient: gradient.values, momentum: momentum.values };
+    adamStep({ ...state, squares: second.values }, rate, kind === "bias" ? 0 : WEIGHT_DECAY);
   }
 }

@@ -70,6 +70,10 @@ export interface OwnPronunciation {
 export interface CommandSource extends Definitions {
   intents: Intent[];
   skipWords: Text[];
+  /** Whether "please" and the like may stand around every command, unreported. */
+  courtesies: boolean;
+  /** Sentences that are near a command but are not one. */
+  rivals: Sentence[];
   pronunciations: OwnPronunciation[];
 }
 

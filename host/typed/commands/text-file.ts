@@ -5,6 +5,7 @@ import { parseTemplate } from "./template.js";
 
 /** Within a line, "#" begins a comment only between spaces, so that "channel #1" is a command. */
 const COMMENT = /^#.*| #( .*)?$/;
+const RIVAL = /^! ?(.+)$/;
 const PRONUNCIATION = /^([^ =()[\]{}<>|]+) ?= ?([^=]*)$/;
 
 export function tooManyCommands(line: number, report: Reporter): Error {
@@ -13,14 +14,24 @@ export function tooManyCommands(line: number, report: Reporter): Error {
 }
 
 export function parseTextFile(text: string, report: Reporter): CommandSource {
-  const source: CommandSource = { intents: [], rules: new Map(), lists: new Map(), skipWords: [], pronunciations: [] };
+  const source: CommandSource = {
+    intents: [],
+    rules: new Map(),
+    lists: new Map(),
+    skipWords: [],
+    courtesies: true,
+    rivals: [],
+    pronunciations: [],
+  };
   const firstLines = new Map<string, number>();
   splitLines(text).forEach((written, index) => {
     const [name, line] = [tidy(written).replace(COMMENT, ""), index + 1];
     if (!name) return;
     const [, word, sounds] = PRONUNCIATION.exec(name) ?? [];
     const first = firstLines.get(name.toLowerCase());
-    if (word) source.pronunciations.push({ word, sounds, line });
+    const [, rival] = RIVAL.exec(name) ?? [];
+    if (rival) source.rivals.push({ template: parseTemplate(rival, line, report), line });
+    else if (word) source.pronunciations.push({ word, sounds, line });
     else if (first) report.warn(line, `${quote(name)} repeats line ${first}`, "Remove one of them.");
     else {
       if (source.intents.length === LIMITS.commands) throw tooManyCommands(line, report);

@@ -28,4 +28,8 @@ export interface CommandSet {
   labels: Label[];
   /** Deterministic and minimal over `labels`. It starts at 0, arcs lead to later states, and the last is final. */
   graph: Acceptor;
+  /** As the source has it. */
+  courtesies?: boolean;
+  /** The user's own rivals, as one intent whose slots mean nothing. */
+  rivals?: CommandSet;
 }

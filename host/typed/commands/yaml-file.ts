@@ -10,7 +10,7 @@ import { listOf, mapOf, parseYamlTree, scalarOf, textOf, type Item } from "./yam
 
 /** The keys of each kind of map: those that are read, and those that have no bearing on speech. */
 const KEYS = {
-  file: ["language intents lists expansion_rules skip_words pronunciations", "settings responses"],
+  file: ["language intents lists expansion_rules skip_words rivals pronunciations", "settings responses"],
   intent: ["data", ""],
   block: [
     "sentences slots lists expansion_rules requires_context excludes_context",
@@ -183,6 +183,8 @@ export function parseYamlFile(text: string, report: Reporter): CommandSource {
       text: textOf(item, "a skip word", report),
       line: item.line,
     })),
+    courtesies: false,
+    rivals: listOf(fields.get("rivals"), '"rivals"', report).map((item) => sentenceOf(item, "a rival", report)),
     pronunciations: pronunciationsOf(fields.get("pronunciations"), report),
   };
 }

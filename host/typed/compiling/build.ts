@@ -113,7 +113,7 @@ class Builder {
   }
 }
 
-export function buildCommandSet(source: CommandSource, lexicon: Lexicon, report: Reporter): CommandSet {
+function buildOrRefuse(source: CommandSource, lexicon: Lexicon, report: Reporter): CommandSet {
   const builder = new Builder(source, lexicon, report);
   try {
     return builder.build();
@@ -122,4 +122,13 @@ export function buildCommandSet(source: CommandSource, lexicon: Lexicon, report:
     const [problem, cure] = REFUSALS[error instanceof BeyondLimit ? error.limit : "graph"];
     throw report.error(builder.line, problem, cure);
   }
+}
+
+export function buildCommandSet(source: CommandSource, lexicon: Lexicon, report: Reporter): CommandSet {
+  const { courtesies, rivals: sentences, rules, lists } = source;
+  const set = { ...buildOrRefuse(source, lexicon, report), courtesies };
+  if (sentences.length === 0) return set;
+  const block: Block = { sentences, rules, lists, fixed: new Map(), requires: new Map(), excludes: new Map() };
+  const intents = [{ name: "rivals", line: sentences[0].line, blocks: [block] }];
+  return { ...set, rivals: buildOrRefuse({ ...source, intents }, lexicon, report) };
 }

@@ -1,10 +1,12 @@
 // From commands as text, and takes of others, to a model that anyone can speak to.
 import { LifterError } from "../../../device/errors.js";
+import { SECTION_ENDPOINTER } from "../../../shared/listening/endpointer.js";
 import { SECTION_WAKE_STATE } from "../../../shared/listening/wake-state.js";
 import { SECTION_METHOD } from "../../../shared/model/sections.js";
 import { STAGE_PHONES } from "../../../shared/model/stages.js";
 import { readTakes } from "../../audio/read-takes.js";
 import type { Take } from "../../audio/takes.js";
+import { endpointerSection, type PauseOptions } from "../../model/endpointer.js";
 import type { Sections } from "../../model/container.js";
 import { methodSection } from "../../model/feature-model.js";
 import { assembleModel, type Model } from "../../model/model.js";
@@ -17,7 +19,7 @@ import { Grammar } from "./grammar.js";
 import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
 
-export interface CompileOptions extends CommandOptions, WakeStateOptions {
+export interface CompileOptions extends CommandOptions, WakeStateOptions, PauseOptions {
   /** A phrase that must come before the commands, or with no commands, the one thing to listen for. It may name a recorded word. */
   wake?: string;
   /** Three to five recordings of each further command, in any language: takes, or their folder or manifest. */
@@ -69,6 +71,7 @@ function build(network: EnglishNetwork, { name, typed, recorded }: Contents, opt
   if (wake !== undefined && !recorded.has(wake)) grammar.addWakePhrase(pronouncePhrase(wake, options));
   const sleeps = wake !== undefined && grammar.intents.all.length > 0;
   more.set(SECTION_WAKE_STATE, wakeStateSection(options, sleeps, network.model.frontEnd));
+  more.set(SECTION_ENDPOINTER, endpointerSection(options, network.model.frontEnd));
   return assemble(network, grammar, name, more, wake);
 }
 

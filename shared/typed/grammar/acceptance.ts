@@ -6,7 +6,7 @@ import { bindResults, type Results } from "../../listening/results.js";
 import { WakeState, bindWakeState, restartWakeState, wakeUp } from "../../listening/wake-state.js";
 import type { ModelReader } from "../../model/reader.js";
 import type { Arena } from "../../runtime/arena.js";
-import { bindConfidenceRule, phraseConfidence, ConfidenceRule } from "./confidence.js";
+import { bindPhraseRule, phraseConfidence, PhraseRule } from "./confidence.js";
 import type { Graph } from "./graph.js";
 import { type GraphSearch, isOpenEnd, WORDS_BEHIND } from "./graph-search.js";
 import { bindPhrase, dropThrough, lastWakeEntry, NO_ENTRY, Phrase, readPhrase, reportCommand } from "./phrase.js";
@@ -18,7 +18,7 @@ const OTHER_RESULTS: Int = 5;
 
 export class Acceptance {
   phrase: Phrase = new Phrase();
-  rule: ConfidenceRule = new ConfidenceRule();
+  rule: PhraseRule = new PhraseRule();
   wakeState: WakeState = new WakeState();
   /** While listening, the least confidence that is accepted. */
   threshold: Int = 0;
@@ -35,7 +35,7 @@ export function bindAcceptance(
   results: Results,
 ): void {
   bindPhrase(acceptance.phrase, arena, WORDS_BEHIND + 2 * (graph.longest + 1));
-  bindConfidenceRule(acceptance.rule, model, arena);
+  bindPhraseRule(acceptance.rule, model, arena);
   bindWakeState(acceptance.wakeState, model);
   bindResults(results, arena, graph.longest + graph.slots + OTHER_RESULTS);
 }

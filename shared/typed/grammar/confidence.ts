@@ -28,30 +28,30 @@ export const CONFIDENCE_FIELDS: Int = CONFIDENCE_COMMAND_BIAS + 5;
 
 /** Evidence is counted as Scores are, and so are weights and biases, in points of confidence. */
 export const EVIDENCE_UNIT: Int = logLikelihood(1);
-const GREATEST_EVIDENCE: Score = logLikelihood(200);
+const GREATEST_RATIO: Score = logLikelihood(200);
 const LONGEST_WORD_FRAMES: Int = 1000;
 const FRAMES_A_SECOND: Int = 100;
 const MOST_TALK_FRAMES: Int = 4 * FRAMES_A_SECOND;
 
-export class ConfidenceRule {
+export class PhraseRule {
   weights: Int16Array = NO_INT16;
   evidence: Int32Array = NO_INT32;
   /** Frames of rejected speech, of which each step forgets one. */
   talk: Int = 0;
 }
 
-export function bindConfidenceRule(rule: ConfidenceRule, model: ModelReader, arena: Arena): void {
+export function bindPhraseRule(rule: PhraseRule, model: ModelReader, arena: Arena): void {
   rule.weights = sectionInt16(model, SECTION_COMMAND_EVIDENCE, CONFIDENCE_FIELDS);
   rule.evidence = takeInt32(arena, EVIDENCE_KINDS);
 }
 
 /** Adds frames of talk, or with a negative number forgets some. */
-export function countTalk(rule: ConfidenceRule, frames: Int): void {
+export function countTalk(rule: PhraseRule, frames: Int): void {
   rule.talk = clamp(rule.talk + minimum(frames, MOST_TALK_FRAMES), 0, MOST_TALK_FRAMES);
 }
 
 function pointsFor(weight: Int, evidence: Score): Int {
-  return divide(weight * clamp(evidence, 0 - GREATEST_EVIDENCE, GREATEST_EVIDENCE), EVIDENCE_UNIT);
+  return divide(weight * clamp(evidence, 0 - GREATEST_RATIO, GREATEST_RATIO), EVIDENCE_UNIT);
 }
 
 function toConfidence(points: Int): Int {
@@ -59,7 +59,7 @@ function toConfidence(points: Int): Int {
 }
 
 /** Gives each word the confidence of its own fit, which counts the pause before it and, after a command, that too. */
-function weighWords(rule: ConfidenceRule, phrase: Phrase, graph: Graph): void {
+function weighWords(rule: PhraseRule, phrase: Phrase, graph: Graph): void {
   const weights = rule.weights;
   let phones = 0;
   let frames = 0;
@@ -81,7 +81,7 @@ function weighWords(rule: ConfidenceRule, phrase: Phrase, graph: Graph): void {
 }
 
 /** Sets each word's confidence, and returns the least. */
-export function phraseConfidence(rule: ConfidenceRule, phrase: Phrase, graph: Graph, open: boolean): Int {
+export function phraseConfidence(rule: PhraseRule, phrase: Phrase, graph: Graph, open: boolean): Int {
   const weights = rule.weights;
   weighWords(rule, phrase, graph);
   rule.evidence[EVIDENCE_TALK] = divide(rule.talk * EVIDENCE_UNIT, FRAMES_A_SECOND);
