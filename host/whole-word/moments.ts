@@ -11,7 +11,7 @@ export class Moments {
     this.squares = new Float64Array(dimensions);
   }
 
-  add(vectors: Int16Array | Float64Array, at: number, weight: number = 1): void {
+  add(vectors: Int16Array | Float32Array | Float64Array, at: number, weight: number = 1): void {
     const { sums, squares, dimensions } = this;
     this.count += weight;
     for (let i = 0; i < dimensions; i++) {
@@ -19,6 +19,16 @@ export class Moments {
       sums[i] += weighted;
       squares[i] += weighted * vectors[at + i];
     }
+  }
+
+  /** Counts all that `other` has seen too. A weight of -1 takes it away again. */
+  merge(other: Moments, weight: number = 1): this {
+    this.count += weight * other.count;
+    for (let i = 0; i < this.dimensions; i++) {
+      this.sums[i] += weight * other.sums[i];
+      this.squares[i] += weight * other.squares[i];
+    }
+    return this;
   }
 
   mean(): Float64Array {

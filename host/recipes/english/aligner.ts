@@ -1,6 +1,7 @@
 // Gaussian mixtures for each third of each phone, trained from a flat start, which label the speech for the network.
 import { SILENCE } from "../../typed/english/phones.js";
-import { addMoments, alignmentFeatures, DIMENSIONS, MOMENTS, varianceOf } from "./cepstra.js";
+import { Moments } from "../../whole-word/moments.js";
+import { alignmentFeatures, DIMENSIONS, varianceOf } from "./cepstra.js";
 import { completeScores, forcePath, PARTS, SCORED_UNITS, toTranscript, type Transcript, UNITS } from "./forced-path.js";
 import { type Matrix, rowsOf, type Workspace } from "./matrix.js";
 
@@ -19,7 +20,7 @@ const SILENCE_BONUS: number = 2;
 const FEWEST_FRAMES: number = 10;
 const BLOCK_FRAMES: number = 256;
 /** One, the features, their squares, and a zero to make a multiple of 4. */
-const TERMS: number = MOMENTS + 1;
+const TERMS: number = 2 * DIMENSIONS + 2;
 
 /** The loud frames shared evenly among the nodes of the words, and the rest given to silence. */
 function flatUnits({ units }: Transcript, features: Float32Array): number[] {
@@ -33,8 +34,8 @@ function flatUnits({ units }: Transcript, features: Float32Array): number[] {
   );
 }
 
-function sumMoments(parts: Float64Array[]): Float64Array {
-  return parts.reduce((sum, part) => sum.map((value, i) => value + part[i]));
+function sumMoments(parts: Moments[]): Moments {
+  return parts.reduce((sum, part) => sum.merge(part), new Moments(DIMENSIONS));
 }
 
 export class Aligner {
@@ -98,12 +99,12 @@ export class Aligner {
   }
 
   /** @param nudge moves the mean by this many deviations, to make two Gaussians of one */
-  private setGaussian(gaussian: number, moments: Float64Array, weight: number, nudge: number): void {
+  private setGaussian(gaussian: number, moments: Moments, weight: number, nudge: number): void {
     const row = rowsOf(this.gaussians, gaussian, 1).values.fill(0);
-    row[0] = moments[0] < FEWEST_FRAMES ? -1e4 : Math.log(weight);
-    for (let i = 0; i < DIMENSIONS && moments[0] >= FEWEST_FRAMES; i++) {
+    row[0] = moments.count < FEWEST_FRAMES ? -1e4 : Math.log(weight);
+    for (let i = 0; i < DIMENSIONS && moments.count >= FEWEST_FRAMES; i++) {
       const variance = varianceOf(moments, i);
-      const mean = moments[1 + i] / moments[0] + nudge * Math.sqrt(variance) * ((i * gaussian) % 3 ? 1 : -1);
+      const mean = moments.sums[i] / moments.count + nudge * Math.sqrt(variance) * ((i * gaussian) % 3 ? 1 : -1);
       row[0] -= (Math.log(variance) + (mean * mean) / variance) / 2;
       row[1 + i] = mean / variance;
       row[1 + DIMENSIONS + i] = -0.5 / variance;
@@ -111,16 +112,16 @@ export class Aligner {
   }
 
   /** A unit with too few frames for a mixture gets one Gaussian, and one with too few for that gets that of all frames. */
-  private update(moments: Float64Array[], size: number, nextSize: number): void {
+  private update(moments: Moments[], size: number, nextSize: number): void {
     const ofAll = sumMoments(moments);
     for (let first = 0; first < moments.length; first += MIXTURE) {
       const ofUnit = sumMoments(moments.slice(first, first + size));
-      const scarce = ofUnit[0] < 4 * FEWEST_FRAMES * nextSize;
+      const scarce = ofUnit.count < 4 * FEWEST_FRAMES * nextSize;
       for (let gaussian = 0; gaussian < MIXTURE; gaussian++) {
         const own = moments[first + (gaussian % size)];
         const nudge = nextSize === size ? 0 : gaussian % nextSize < size ? 0.2 : -0.2;
-        if (scarce) this.setGaussian(first + gaussian, ofUnit[0] < 4 * FEWEST_FRAMES ? ofAll : ofUnit, 1, 0);
-        else this.setGaussian(first + gaussian, own, ((own[0] / ofUnit[0]) * size) / nextSize, nudge);
+        if (scarce) this.setGaussian(first + gaussian, ofUnit.count < 4 * FEWEST_FRAMES ? ofAll : ofUnit, 1, 0);
+        else this.setGaussian(first + gaussian, own, ((own.count / ofUnit.count) * size) / nextSize, nudge);
       }
     }
   }
@@ -128,7 +129,7 @@ export class Aligner {
   train(examples: Example[]): void {
     const prepared = examples.map(({ text, logMel }) => [toTranscript(text), alignmentFeatures(logMel)] as const);
     ROUNDS.forEach((size, round) => {
-      const moments = Array.from({ length: UNITS * MIXTURE }, () => new Float64Array(MOMENTS));
+      const moments = Array.from({ length: UNITS * MIXTURE }, () => new Moments(DIMENSIONS));
       for (const [transcript, features] of prepared) {
         const units =
           round === 0
@@ -138,7 +139,7 @@ export class Aligner {
           if (unit >= UNITS) return;
           // Silence's units have no order, so after the flat start a frame goes to the best of them.
           const choices = unit < PARTS && round > 0 ? [0, 1, 2] : [unit];
-          addMoments(moments[this.bestGaussian(choices, size, features, frame)], features, frame);
+          moments[this.bestGaussian(choices, size, features, frame)].add(features, frame * DIMENSIONS);
         });
       }
       this.update(moments, size, ROUNDS[round + 1] ?? size);

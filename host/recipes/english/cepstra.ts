@@ -3,6 +3,7 @@ import { LOG_POWER_SHIFT } from "../../../shared/arithmetic/formats.js";
 import { CEPSTRA } from "../../../shared/frontend/layout.js";
 import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { dctBasis } from "../../model/front-end-tables.js";
+import type { Moments } from "../../whole-word/moments.js";
 
 export const DIMENSIONS: number = 3 * CEPSTRA;
 /** In nats below the loudest band of a clip. It makes digital silence like any other. */
@@ -53,18 +54,6 @@ export function alignmentFeatures(logMel: Int16Array): Float32Array {
   return features;
 }
 
-/** The count, the sums and the sums of squares of some frames. */
-export const MOMENTS: number = 1 + 2 * DIMENSIONS;
-
-export function addMoments(moments: Float64Array, features: Float32Array, frame: number): void {
-  moments[0]++;
-  for (let i = 0; i < DIMENSIONS; i++) {
-    const value = features[frame * DIMENSIONS + i];
-    moments[1 + i] += value;
-    moments[1 + DIMENSIONS + i] += value * value;
-  }
-}
-
-export function varianceOf(moments: Float64Array, i: number): number {
-  return Math.max(0.02, moments[1 + DIMENSIONS + i] / moments[0] - (moments[1 + i] / moments[0]) ** 2);
+export function varianceOf({ count, sums, squares }: Moments, i: number): number {
+  return Math.max(0.02, squares[i] / count - (sums[i] / count) ** 2);
 }

@@ -1,7 +1,8 @@
 // Ties the halves of phones into states by decision trees, so that a neighbour that training never had gets the state
 // of those that are like it. Each split is the one that most raises the likelihood under one Gaussian a state.
 import { biphoneIndex, BIPHONES, PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
-import { addMoments, alignmentFeatures, DIMENSIONS, MOMENTS, varianceOf } from "./cepstra.js";
+import { Moments } from "../../whole-word/moments.js";
+import { alignmentFeatures, DIMENSIONS, varianceOf } from "./cepstra.js";
 import { FIRST_PHONE_STATE, forEachHalf, NO_STATE } from "./labels.js";
 
 const CLASSES: string[] = [
@@ -53,22 +54,22 @@ interface Leaf {
   question?: Set<number>;
 }
 
-function pooled(moments: Float64Array[], base: number, neighbours: number[]): Float64Array {
-  const total = new Float64Array(MOMENTS);
+function pooled(moments: Moments[], base: number, neighbours: number[]): Moments {
+  const total = new Moments(DIMENSIONS);
   for (const neighbour of neighbours) {
     const weight = neighbour === SILENCE ? PAUSE_WEIGHT : 1;
-    moments[base + neighbour].forEach((value, i) => (total[i] += weight * value));
+    total.merge(moments[base + neighbour], weight);
   }
   return total;
 }
 
-function likelihood(moments: Float64Array): number {
+function likelihood(moments: Moments): number {
   let sum = 0;
   for (let i = 0; i < DIMENSIONS; i++) sum -= Math.log(varianceOf(moments, i));
-  return (moments[0] * sum) / 2;
+  return (moments.count * sum) / 2;
 }
 
-function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Leaf {
+function leafOf(moments: Moments[], base: number, neighbours: number[]): Leaf {
   const leaf: Leaf = { base, neighbours, gain: 0 };
   const whole = pooled(moments, base, neighbours);
   for (const question of QUESTIONS) {
@@ -77,9 +78,9 @@ function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Le
       base,
       neighbours.filter((neighbour) => question.has(neighbour)),
     );
-    const no = whole.map((value, i) => value - yes[i]);
-    if (Math.min(yes[0], no[0]) < FEWEST_FRAMES) continue;
-    const gain = (likelihood(yes) + likelihood(no) - likelihood(whole)) * whole[0] ** (COUNT_POWER - 1);
+    const no = new Moments(DIMENSIONS).merge(whole).merge(yes, -1);
+    if (Math.min(yes.count, no.count) < FEWEST_FRAMES) continue;
+    const gain = (likelihood(yes) + likelihood(no) - likelihood(whole)) * whole.count ** (COUNT_POWER - 1);
     if (gain > leaf.gain) Object.assign(leaf, { gain, question });
   }
   return leaf;
@@ -87,11 +88,12 @@ function leafOf(moments: Float64Array[], base: number, neighbours: number[]): Le
 
 /** Makes at most `states` states, those for a pause included. */
 export function tieStates(examples: Iterable<{ logMel: Int16Array; labels: Uint8Array }>, states: number): Tying {
-  const moments = Array.from({ length: BIPHONES }, () => new Float64Array(MOMENTS));
+  const moments = Array.from({ length: BIPHONES }, () => new Moments(DIMENSIONS));
   for (const { logMel, labels } of examples) {
     const features = alignmentFeatures(logMel);
     forEachHalf(labels, (from, to, index) => {
-      for (let frame = from; frame < to && index !== NO_STATE; frame++) addMoments(moments[index], features, frame);
+      for (let frame = from; frame < to && index !== NO_STATE; frame++)
+        moments[index].add(features, frame * DIMENSIONS);
     });
   }
   const all = PHONES.map((_, phone) => phone);
