@@ -5,6 +5,7 @@ import { nats, q15 } from "../../shared/arithmetic/units.js";
 import { SETTING_LOUD_LEVEL, SETTING_QUIET_LEVEL } from "../../shared/compensation/blind-equalisation.js";
 import * as critical from "../../shared/compensation/critical-bands.js";
 import { SETTING_LOG_NOISE_FACTOR } from "../../shared/compensation/jrasta.js";
+import * as late from "../../shared/compensation/late-reverberation.js";
 import { CALIBRATED_BINS } from "../../shared/compensation/sdcn.js";
 import * as ss from "../../shared/compensation/spectral-subtraction.js";
 import { CEPSTRA, CEPSTRA_STRIDE } from "../../shared/frontend/layout.js";
@@ -82,6 +83,16 @@ function subtractionSections({ stages }: StageContext): SectionList {
   return [[section.SECTION_SUBTRACTION, settingsSection(settings)]];
 }
 
+/** A share of 0.2 is what is left after 50 ms in a room that rings for 0.43 s. */
+function lateReverberationSections(): SectionList {
+  const settings = {
+    [late.SETTING_LATE_SHARE]: nats(Math.log(0.2)),
+    [late.SETTING_LATE_FLOOR]: nats(Math.log(0.25)),
+    [late.SETTING_LATE_SMOOTHING]: q15(0.5),
+  };
+  return [[section.SECTION_LATE_REVERBERATION, settingsSection(settings)]];
+}
+
 export function criticalBandSection(rule: number, referenceLevel: number = 0, maps: number = 0): Int32Array {
   return settingsSection({
     [critical.SETTING_J_RULE]: rule,
@@ -113,6 +124,7 @@ function flatEqualiserSections({ frontEnd }: StageContext): SectionList {
 /** The stages that have sections before any speech has been seen, and what makes them. */
 const UNTRAINED_ROWS: [number, (context: StageContext) => SectionList][] = [
   [stage.STAGE_SS, subtractionSections],
+  [stage.STAGE_DEREVERB, lateReverberationSections],
   [stage.STAGE_JRASTA, rastaSections],
   [stage.STAGE_SDCN, () => [[section.SECTION_SNR_CORRECTIONS, new Int16Array(CALIBRATED_BINS * CEPSTRA)]]],
   [stage.STAGE_CMS | stage.STAGE_BE, flatEqualiserSections],

@@ -30,6 +30,7 @@ export const METHODS: readonly Method[] = [
   method("be", stage.STAGE_BE, "Blind equalisation: an adaptive filter against a different microphone"),
   method("ss+cms", STAGE_SS | stage.STAGE_CMS, "Spectral subtraction, then cepstral mean subtraction"),
   method("ss+be", STAGE_SS | stage.STAGE_BE, "Spectral subtraction, then blind equalisation"),
+  method("dereverb", stage.STAGE_DEREVERB, "Subtraction of a room's late echoes, for speech from afar"),
   method("jrasta", stage.STAGE_JRASTA, "J-RASTA-PLP: features that ignore whatever changes slowly"),
   method("sdcn", stage.STAGE_SDCN, "A correction for each SNR, calibrated on paired recordings"),
   method("fcdcn", stage.STAGE_FCDCN, "A correction for each SNR and codeword, calibrated on paired recordings"),
@@ -64,6 +65,7 @@ export const METHODS: readonly Method[] = [
     "Spectral subtraction, then novo with mean normalisation",
   ),
   method("vts", stage.STAGE_VTS, "Means, variances and deltas adapted to noise, gain and channel"),
+  method("dereverb+vts", stage.STAGE_DEREVERB | stage.STAGE_VTS, "Subtraction of late echoes, then vts"),
 ];
 
 export const DEFAULT_METHOD: string = "vts";

@@ -13,6 +13,7 @@ import {
   STAGE_BSDCN,
   STAGE_CDCN,
   STAGE_CMS,
+  STAGE_DEREVERB,
   STAGE_FCDCN,
   STAGE_JRASTA,
   STAGE_SDCN,
@@ -35,6 +36,12 @@ import {
   smoothCorrection,
 } from "./correction-smoother.js";
 import { applyJRasta, bindJRasta, JRasta, restartJRasta } from "./jrasta.js";
+import {
+  bindLateReverberation,
+  LateReverberation,
+  restartLateReverberation,
+  subtractLateReverberation,
+} from "./late-reverberation.js";
 import { applyMeanSubtraction, bindMeanSubtraction, MeanSubtraction } from "./mean-subtraction.js";
 import {
   bindNoiseTracker,
@@ -62,6 +69,7 @@ export class Compensator {
   stages: Int = 0;
   tracker: NoiseTracker = new NoiseTracker();
   ss: SpectralSubtraction = new SpectralSubtraction();
+  late: LateReverberation = new LateReverberation();
   cms: MeanSubtraction = new MeanSubtraction();
   be: BlindEqualiser = new BlindEqualiser();
   rasta: JRasta = new JRasta();
@@ -102,6 +110,7 @@ export function bindCompensator(
     compensator.delayLine = takeInt16(arena, (TRACKER_LEAD + 1) * frontEnd.bandStride);
   }
   if (hasStage(stages, STAGE_SS)) bindSubtraction(compensator.ss, model, arena, frontEnd.bands);
+  if (hasStage(stages, STAGE_DEREVERB)) bindLateReverberation(compensator.late, model, arena, frontEnd.bands);
   if (hasStage(stages, STAGE_CMS)) bindMeanSubtraction(compensator.cms, model, arena);
   if (hasStage(stages, STAGE_BE)) bindEqualiser(compensator.be, model, arena);
   if (hasStage(stages, STAGE_JRASTA)) bindJRasta(compensator.rasta, model, arena, frontEnd);
@@ -117,6 +126,7 @@ export function bindCompensator(
 export function restartCompensator(compensator: Compensator, frontEnd: FrontEnd): void {
   if (hasStage(compensator.stages, STAGES_TRACKING_NOISE)) restartNoiseTracker(compensator.tracker);
   if (hasStage(compensator.stages, STAGE_SS)) restartSubtraction(compensator.ss);
+  if (hasStage(compensator.stages, STAGE_DEREVERB)) restartLateReverberation(compensator.late);
   if (hasStage(compensator.stages, STAGES_RESTORING)) restartCorrectionSmoother(compensator.smoother);
   if (hasStage(compensator.stages, STAGE_JRASTA)) restartJRasta(compensator.rasta, frontEnd);
   if (hasStage(compensator.stages, STAGE_BSDCN | STAGE_BFCDCN)) restartBsdcn(compensator.bsdcn);
@@ -158,6 +168,7 @@ function applyStages(compensator: Compensator, frontEnd: FrontEnd): void {
   const stages = compensator.stages;
   const cepstra = compensator.cepstra;
   if (hasStage(stages, STAGE_SS)) applySubtraction(compensator.ss, compensator.tracker, compensator.logMel);
+  if (hasStage(stages, STAGE_DEREVERB)) subtractLateReverberation(compensator.late, compensator.logMel);
   if (hasStage(stages, STAGE_JRASTA))
     applyJRasta(compensator.rasta, compensator.tracker, frontEnd, compensator.logMel, cepstra);
   else toCepstra(frontEnd, compensator.logMel, cepstra, 0);

@@ -59,3 +59,5 @@ export const SECTION_WORD_LENGTHS: Int = 124;
 export const SECTION_PHRASE_PAUSES: Int = 125;
 /** One setting: the word's index. It counts only with a time-out in the wake state's section. */
 export const SECTION_WAKE_WORD: Int = 126;
+
+export const SECTION_LATE_REVERBERATION: Int = 140;

@@ -22,6 +22,7 @@ export const STAGE_NOVO_CMN: Int = 1 << 15;
 export const STAGE_VTS: Int = 1 << 16;
 /** The phone network scores a graph of typed commands, in place of whole-word models. */
 export const STAGE_PHONES: Int = 1 << 17;
+export const STAGE_DEREVERB: Int = 1 << 18;
 
 // The seams. A stage fills one, or two.
 const FEATURE_STAGE: Int = 1 << 0;
@@ -66,6 +67,7 @@ const STAGE_ROWS: Int32Array = new Int32Array([
   STAGE_NOVO_CMN,     ADAPTER | TRACKS_NOISE,
   STAGE_VTS,          ADAPTER,
   STAGE_PHONES,       SCORER,
+  STAGE_DEREVERB,     FEATURE_STAGE | OBSERVED,
 ]);
 
 export const STAGES_KNOWN: Int = rowsWith(STAGE_ROWS, FEATURE_STAGE | SCORER | ADAPTER);

@@ -31,6 +31,7 @@ export const INPUTS: Record<string, InputKind> = {
   cms: { method: "cms", summaries: "followers", cepstral: true },
   be: { method: "be", summaries: "followers", cepstral: true },
   "ss+be": { method: "ss+be", summaries: "followers", cepstral: true },
+  dereverb: { method: "dereverb", summaries: "followers" },
   jrasta: { method: "jrasta", summaries: "followers" },
 };
 
