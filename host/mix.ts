@@ -3,40 +3,42 @@ import { LifterError } from "../device/errors.js";
 import { mixSeeds, mixSpeech, type MixSettings } from "../sim/mixing.js";
 import { readAudio, type Audio, type AudioOptions } from "./audio/read.js";
 import { writeWav } from "./audio/write-wav.js";
-import { loadImpulse, loadNoise } from "./evaluation/sources.js";
+import { changesRoom, checkRoom, loadRoom, type RoomOptions } from "./evaluation/room.js";
+import { loadNoise } from "./evaluation/sources.js";
 import { checkOutputs, writeFileAtomic } from "./files/atomic.js";
 import { unlessBad, type BatchOptions } from "./files/batch.js";
 import { copyNames } from "./files/copy-names.js";
 import type { DatasetEntry } from "./files/dataset.js";
 import { tsvLine } from "./files/tables.js";
 
-export interface MixOptions extends AudioOptions {
+export interface MixOptions extends AudioOptions, RoomOptions {
   /** An audio file, or white, pink or engine. */
   noise?: string;
   /** Of the speech without its pauses to the noise, in dB. It goes with `noise`. */
   snr?: number;
-  /** An audio file with the impulse response of a room or a microphone. */
-  impulse?: string;
   /** Seconds without speech to add at each end. The default is 0. */
   pad?: number;
-  /** Chooses the stretch of noise. The default is 1. */
-  seed?: number;
 }
 
 export const MIXED_MANIFEST: string = "manifest.tsv";
 
-/** Mixes the `index`th recording of a set. The noise and the impulse response are read once for each rate. */
+/** Mixes the `index`th recording of a set. The noise and the room are made once for each rate. */
 function mixerFor(options: MixOptions): (speech: Audio, index: number, name: string) => Promise<Audio> {
-  const { noise, snr, impulse, pad, seed = 1, onWarning } = options;
-  if ((noise === undefined) !== (snr === undefined) || (noise ?? impulse) === undefined) {
-    throw new LifterError("mix", "it is not clear what to add", "Give --noise with --snr, or --impulse, or all three.");
+  const { noise, snr, pad, seed = 1, onWarning } = options;
+  checkRoom(options);
+  if ((noise === undefined) !== (snr === undefined) || (noise === undefined && !changesRoom(options))) {
+    throw new LifterError(
+      "mix",
+      "it is not clear what to add",
+      "Give --noise with --snr, or --distance, --impulse or --rival.",
+    );
   }
   const byRate = new Map<number, MixSettings>();
   return async ({ rate, samples }, index, name) => {
     const settings = byRate.get(rate) ?? {
       rate,
       noise: noise === undefined ? undefined : await loadNoise(noise, rate, options),
-      impulse: impulse === undefined ? undefined : await loadImpulse(impulse, rate, options),
+      ...(await loadRoom(options, rate)),
     };
     byRate.set(rate, settings);
     if (samples.every((sample) => sample === samples[0])) onWarning?.(`${name}: it is silent, so nothing was added`);
@@ -57,7 +59,7 @@ export async function mixDataset(
   options: MixOptions & BatchOptions,
 ): Promise<string> {
   if (entries.length === 0) throw new LifterError("mix", "there are no recordings", "Give at least one.");
-  const { noise, snr, impulse } = options;
+  const { noise, snr, impulse, distance, rival } = options;
   const mixer = mixerFor(options);
   const names = copyNames(
     entries.map(({ path }) => path),
@@ -66,9 +68,14 @@ export async function mixDataset(
   const manifest = join(folder, MIXED_MANIFEST);
   await checkOutputs(
     [manifest, ...names.map((name) => join(folder, name))],
-    [noise, impulse, ...entries.map(({ path }) => path)],
+    [noise, impulse, rival, ...entries.map(({ path }) => path)],
   );
-  const condition = [noise && `${snr}dB ${parse(noise).name}`, impulse && parse(impulse).name]
+  const condition = [
+    noise && `${snr}dB ${parse(noise).name}`,
+    impulse && parse(impulse).name,
+    distance && `${distance}m`,
+    rival && "rival",
+  ]
     .filter(Boolean)
     .join(" ");
   const lines: string[] = [];

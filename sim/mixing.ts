@@ -1,4 +1,4 @@
-// What a room and its noise do to clean speech: noisy = speech * impulse response + noise.
+// What a room and its noise do to clean speech: noisy = speech * impulse response + rival talker + noise.
 import FFT from "fft.js";
 
 type Signal = Int16Array | Float64Array;
@@ -11,6 +11,11 @@ export interface MixSettings {
   snr?: number;
   /** The channel. It changes the speech's colour, but neither its level nor its timing. */
   impulse?: Signal;
+  /** The sample of `impulse` that is the direct sound. The default is its peak, which from afar may be an echo. */
+  direct?: number;
+  /** Other talk, whose power without its pauses is 1. A stretch of it is added, `rivalLevel` dB above the speech. */
+  rival?: Float64Array;
+  rivalLevel?: number;
   /** Seconds without speech to add at each end. The default is 0. */
   pad?: number;
   seed?: number;
@@ -102,9 +107,21 @@ function addNoise(mixture: Float64Array, noise: Signal, power: number, seed: num
   for (let i = 0; i < mixture.length; i++) mixture[i] += gain * (cut[i] - mean);
 }
 
+/** Unlike a noise's, its gain does not depend on the stretch, which may be a pause. */
+function addRival(mixture: Float64Array, rival: Float64Array, power: number, seed: number): void {
+  const [start, gain] = [mixSeeds(seed, rival.length), Math.sqrt(power)];
+  for (let i = 0; i < mixture.length; i++) mixture[i] += gain * rival[(start + i) % rival.length];
+}
+
+function peakOf(signal: Signal): number {
+  let peak = 0;
+  for (let i = 0; i < signal.length; i++) if (Math.abs(signal[i]) > Math.abs(signal[peak])) peak = i;
+  return peak;
+}
+
 /** Makes a noisy copy of speech. The same arguments give the same samples. */
 export function mixSpeech(speech: Int16Array, settings: MixSettings): Mixture {
-  const { rate, noise, snr = 0, impulse, pad = 0, seed = 1 } = settings;
+  const { rate, noise, snr = 0, impulse, rival, rivalLevel = 0, pad = 0, seed = 1 } = settings;
   const margin = Math.round(pad * rate);
   const level = activePower(speech, rate);
   const offset = meanOf(speech);
@@ -117,12 +134,12 @@ export function mixSpeech(speech: Int16Array, settings: MixSettings): Mixture {
       mixture.map((sample) => sample - offset),
       impulse,
     );
-    let direct = 0;
-    for (let i = 0; i < impulse.length; i++) if (Math.abs(impulse[i]) > Math.abs(impulse[direct])) direct = i;
+    const direct = settings.direct ?? peakOf(impulse);
     const aligned = filtered.subarray(direct, direct + clean.length);
     const makeUp = Math.sqrt(level / (activePower(aligned.subarray(margin), rate) || Infinity));
     mixture = aligned.map((sample) => sample * makeUp);
   }
+  if (rival) addRival(mixture, rival, level * 10 ** (rivalLevel / 10), seed);
   if (noise) addNoise(mixture, noise, level / 10 ** (snr / 10), seed);
   let excess = 1;
   for (let i = 0; i < mixture.length; i++) {

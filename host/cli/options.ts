@@ -1,4 +1,4 @@
-import { InvalidArgumentError, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { MAX_WORDS } from "../../shared/listening/results.js";
 
 type Parser<T> = (text: string) => T;
@@ -46,7 +46,17 @@ export function padOption(seconds: number): Option {
 }
 
 export function seedOption(): Option {
-  return new Option("--seed <n>", "chooses the stretches of noise").argParser(integerIn(0, 2 ** 31 - 1)).default(1);
+  return new Option("--seed <n>", "chooses the room and the stretches of noise")
+    .argParser(integerIn(0, 2 ** 31 - 1))
+    .default(1);
+}
+
+export function addRoomOptions(command: Command): Command {
+  return command
+    .option("--impulse <file>", "the impulse response of a room or a microphone")
+    .option("--distance <metres>", "speak from this far away, in a simulated living room", numberIn(0.1, 10))
+    .option("--rival <audio>", "a file, folder or manifest of someone else's talk, to add")
+    .option("--rival-level <dB>", "of that talk beside the speech (default: -15)", numberIn(-60, 20));
 }
 
 export function baudOption(): Option {

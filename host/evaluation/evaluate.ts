@@ -6,8 +6,9 @@ import { digestOf, expandNoises, methodsToTrain, readContenders, readTestData } 
 import { listBackgrounds } from "./listening.js";
 import type { EvaluateOptions } from "./options.js";
 import { blocksOf, chooseExample, mixedConditions, recordedConditions } from "./plan.js";
+import { changesRoom, checkRoom, DEFAULT_RIVAL_LEVEL, loadRoom } from "./room.js";
 import { Runner } from "./runner.js";
-import { loadImpulse, loadNoise } from "./sources.js";
+import { loadNoise } from "./sources.js";
 
 export type { EvaluateOptions };
 
@@ -15,6 +16,7 @@ const DEFAULT_SNRS: number[] = [20, 15, 10, 5, 0];
 const CHECKING_RATE: number = 8000;
 
 function checkCombination(options: EvaluateOptions, noises: string[], calibrationNoises: string[]): void {
+  checkRoom(options);
   if (options.snrs && noises.length === 0) {
     throw new LifterError("--snr", "there is no noise to add", "Give --noise with files, or white, pink or engine.");
   }
@@ -22,8 +24,12 @@ function checkCombination(options: EvaluateOptions, noises: string[], calibratio
     const problem = `${calibrationNoises.length} are given for ${noises.length} noises`;
     throw new LifterError("--calibration-noise", problem, "Give one for each, in the same order.");
   }
-  if (options.hypotheses?.length && (noises.length > 0 || options.impulse !== undefined)) {
-    throw new LifterError("--score", "those words were heard with nothing added", "Leave out --noise and --impulse.");
+  if (options.hypotheses?.length && (noises.length > 0 || changesRoom(options))) {
+    throw new LifterError(
+      "--score",
+      "those words were heard with nothing added",
+      "Leave out --noise, --impulse, --distance and --rival.",
+    );
   }
 }
 
@@ -38,7 +44,8 @@ export async function evaluate(data: string, options: EvaluateOptions = {}): Pro
   for (const noise of new Set([...noises, ...calibrationNoises])) {
     digests.push(digestOf(await loadNoise(noise, CHECKING_RATE, options)));
   }
-  if (impulse !== undefined) digests.push(digestOf(await loadImpulse(impulse, CHECKING_RATE, options)));
+  const room = await loadRoom(options, CHECKING_RATE);
+  for (const samples of [room.impulse, room.rival]) if (samples) digests.push(digestOf(samples));
 
   const needsAudio = !options.hypotheses?.length || methodsToTrain(options).length + (options.models?.length ?? 0) > 0;
   const recordings = await readTestData(data, options, needsAudio);
@@ -46,16 +53,21 @@ export async function evaluate(data: string, options: EvaluateOptions = {}): Pro
   if (backgrounds.length > 0 && contenders.every(({ heard }) => heard))
     throw new LifterError("--background", "there is no model to listen with", "Give --model or --train too.");
   const snrs = [...new Set(options.snrs ?? DEFAULT_SNRS)].sort((a, b) => b - a);
-  const mixed = noises.length > 0 || impulse !== undefined;
+  const mixed = noises.length > 0 || changesRoom(options);
   const conditions = mixed
-    ? mixedConditions(recordings.length, noises, snrs, impulse !== undefined)
+    ? mixedConditions(recordings.length, noises, snrs, changesRoom(options))
     : recordedConditions(recordings);
   const blocks = blocksOf(contenders.length, conditions, keepState, shard);
   const example = chooseExample(conditions);
 
   const nameOf = (path: string | undefined): string | null => (path === undefined ? null : basename(path));
   const settings = { data: basename(data), train: nameOf(train), impulse: nameOf(impulse) };
-  const tried = { pad: mixed ? pad : 0, seed, words: words ?? null, keepState };
+  const { distance, rival, rivalLevel = DEFAULT_RIVAL_LEVEL } = options;
+  const tried = {
+    ...{ pad: mixed ? pad : 0, seed, words: words ?? null, keepState },
+    ...(distance !== undefined && { distance }),
+    ...(rival !== undefined && { rival: { name: basename(rival), level: rivalLevel } }),
+  };
   const identity = [
     [tried, digests, conditions, recordings.map(({ digest, words: said }) => [digest, said])],
     contenders.map(({ name, model, heard }) => [name, model?.checksum, heard]),

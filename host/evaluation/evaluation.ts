@@ -22,6 +22,10 @@ export interface EvaluationSettings {
   seed: number;
   words: number | null;
   keepState: boolean;
+  /** In metres, if the room was simulated. */
+  distance?: number;
+  /** The level is in dB beside the speech. */
+  rival?: { name: string; level: number };
 }
 
 /**

@@ -21,6 +21,8 @@ const SHAPE: v.GenericSchema<Evaluation> = v.object({
     seed: v.number(),
     words: v.nullable(INDEX),
     keepState: v.boolean(),
+    distance: v.optional(v.number()),
+    rival: v.optional(v.object({ name: v.string(), level: v.number() })),
   }),
   methods: v.array(v.object({ name: v.string(), checksum: v.nullable(v.number()) })),
   conditions: v.array(

@@ -2,8 +2,9 @@ import type { AudioOptions } from "../audio/read.js";
 import type { BatchOptions } from "../files/batch.js";
 import type { Model } from "../model/model.js";
 import type { Shard } from "./plan.js";
+import type { RoomOptions } from "./room.js";
 
-export interface EvaluateOptions extends Omit<AudioOptions, "rate">, BatchOptions {
+export interface EvaluateOptions extends Omit<AudioOptions, "rate">, BatchOptions, RoomOptions {
   /** The manifest or folder to train `methods` on. */
   train?: string;
   /** Names from METHODS, or "all". With `train`, the default is "none" and the default method. */
@@ -16,14 +17,10 @@ export interface EvaluateOptions extends Omit<AudioOptions, "rate">, BatchOption
   noises?: string[];
   /** In dB. The default is 20, 15, 10, 5 and 0. */
   snrs?: number[];
-  /** The impulse response of a channel, applied before every noise. */
-  impulse?: string;
   /** One for each of `noises`, for calibrating sdcn and fcdcn. The default is other stretches of the same noises. */
   calibrationNoises?: string[];
   /** Seconds without speech at each end of a mixture. The default is 0.3. */
   pad?: number;
-  /** Chooses the stretches of noise. The default is 1. */
-  seed?: number;
   /** The exact number of words in each recording. The default is any number. */
   words?: number;
   /** Carry what is learned about the room from each recording to the next of the same condition. */

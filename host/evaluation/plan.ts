@@ -28,7 +28,7 @@ export const noiseNames = (noises: string[]): string[] =>
     [CLEAN, CHANNEL, POOLED],
   );
 
-/** Clean speech, the channel alone if there is one, then every noise at every SNR. */
+/** Clean speech, the channel and any rival talker alone, then every noise at every SNR. */
 export function mixedConditions(count: number, noises: string[], snrs: number[], hasChannel: boolean): Condition[] {
   const recordings = Array.from({ length: count }, (_, at) => at);
   return [

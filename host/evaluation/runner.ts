@@ -13,7 +13,8 @@ import { sensitivitiesOf } from "./listening.js";
 import type { EvaluateOptions } from "./options.js";
 import { CLEAN, noiseNames, type Block } from "./plan.js";
 import { Pool } from "./pool.js";
-import { loadImpulse, loadNoise } from "./sources.js";
+import { loadRoom } from "./room.js";
+import { loadNoise } from "./sources.js";
 
 interface RunnerOptions extends EvaluateOptions {
   noises: string[];
@@ -121,11 +122,10 @@ export class Runner {
   }
 
   private async mixingFor(condition: Condition, rate: number, sources: string[]): Promise<MixSettings | undefined> {
-    const { mixed, impulse, noises } = this.options;
+    const { mixed, noises } = this.options;
     if (!mixed || condition.noise === CLEAN) return undefined;
-    const mixing: MixSettings = { rate, pad: this.evaluation.settings.pad };
-    if (impulse !== undefined)
-      mixing.impulse = await this.once(["impulse", rate], () => loadImpulse(impulse, rate, {}));
+    const room = await this.once(["room", rate], () => loadRoom(this.quietly, rate));
+    const mixing: MixSettings = { rate, pad: this.evaluation.settings.pad, ...room };
     if (condition.snr === null) return mixing;
     const source = sources[noiseNames(noises).indexOf(condition.noise)];
     const noise = await this.once(["noise", source, rate], () => loadNoise(source, rate, this.quietly));

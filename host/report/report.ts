@@ -41,11 +41,13 @@ function rankMethods({ methods }: Evaluation, rates: ErrorRate[]): Ranked[] {
 }
 
 function describeRun({ settings, recordings, conditions }: Evaluation): string {
-  const { train, impulse, words, keepState, pad, seed } = settings;
+  const { train, impulse, distance, rival, words, keepState, pad, seed } = settings;
   return [
     `${recordings.length} recordings in ${conditions.length} ${conditions.length === 1 ? "condition" : "conditions"}`,
     train !== null && `trained on ${train}`,
     impulse !== null && `through ${impulse}`,
+    distance !== undefined && `from ${distance} m in a simulated room`,
+    rival !== undefined && `with ${rival.name} talking at ${rival.level} dB`,
     words === null ? "any number of words" : `exactly ${words} ${words === 1 ? "word" : "words"} each`,
     keepState ? "state kept between recordings" : "each from a cold start",
     pad > 0 && `${pad} s without speech at each end, seed ${seed}`,

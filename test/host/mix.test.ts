@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { mix, mixDataset, readAudio, readDataset, writeWav } from "../../host/index.js";
+import { evaluate, mix, mixDataset, readAudio, readDataset, writeWav } from "../../host/index.js";
 import { agreement, buzz } from "../support/audio.js";
 import { lifter, scratchFolder } from "../support/cli.js";
 
@@ -47,6 +47,56 @@ describe("lifter mix", () => {
     assert.match(stderr, /gone.wav: no such file/);
     assert.equal(readFileSync(stdout.trim(), "utf8"), "go/1.wav\tgo\tann\t5dB pink\nstop/1.wav\tstop\t\t5dB pink\n");
     assert.notDeepEqual(readFileSync(at("set/go/1.wav")), readFileSync(at("set/stop/1.wav")));
+  });
+
+  it("puts a talker further off in a room that rings for 0.3 to 0.6 s, at the same level and time", async () => {
+    const samples = new Int16Array(8000).fill(8000, 800, 801);
+    const energy = (signal, from, to) => signal.subarray(from, to).reduce((sum, sample) => sum + sample ** 2, 0);
+    const decibels = (ratio) => 10 * Math.log10(ratio);
+    const directShares = [];
+    for (const distance of [0.3, 3]) {
+      const heard = (await mix({ rate: 8000, samples }, { distance })).samples;
+      assert.ok(energy(heard, 0, 790) < 1e-3 * energy(heard, 800, 801));
+      directShares.push(decibels(energy(heard, 800, 804) / energy(heard, 804, 8000)));
+      const seconds = (0.1 * 60) / decibels(energy(heard, 1300, 2100) / energy(heard, 2100, 2900));
+      assert.ok(seconds > 0.25 && seconds < 0.65, `${seconds} s`);
+    }
+    // Ten times as far is 20 dB less direct sound, give or take the room's size and where the talker faces.
+    assert.ok(Math.abs(directShares[0] - directShares[1] - 20) < 7, `${directShares.join()} dB`);
+  });
+
+  it("adds a rival talker at a level that leaves out both talkers' pauses", async () => {
+    const rival = Int16Array.from({ length: 8000 }, (_, i) => (i < 4000 ? 500 * Math.sin(i / 2) : 0));
+    await writeWav(at("radio/1.wav"), { rate: 8000, samples: rival });
+    const flags = ["--rival", at("radio"), "--rival-level", "-10", "-o", at("out.wav")];
+    assert.equal(lifter(["mix", at("go/1.wav"), ...flags]).status, 0);
+    // The rival talks for twice as long.
+    assert.ok(Math.abs(agreement(tone, (await readAudio(at("out.wav"))).samples) - (10 - 3.01)) < 0.1);
+  });
+
+  it("writes what eval hears from a distance with a rival", async () => {
+    const room = { distance: 4, rival: at("hum.wav"), rivalLevel: 0, pad: 0.3 };
+    writeFileSync(at("one.tsv"), "go/1.wav\tgo\n");
+    const written = await mixDataset(await readDataset(at("one.tsv")), at("far"), room);
+    const [live, ready] = [
+      await evaluate(at("one.tsv"), { ...room, threads: 1 }),
+      await evaluate(written, { threads: 1 }),
+    ];
+    const picture = ({ example }, title) => example.spectrograms.find((one) => one.title === title).levels;
+    assert.equal(picture(live, "Noisy"), picture(ready, "As recorded"));
+    assert.notEqual(picture(live, "Noisy"), picture(live, "Clean"));
+    assert.deepEqual([live.settings.distance, live.settings.rival], [4, { name: "hum.wav", level: 0 }]);
+  });
+
+  it("refuses a room that cannot be, and a rival that is missing or silent", async () => {
+    for (const [options, message] of [
+      [{ distance: 50 }, /--distance: 50 is out of range/],
+      [{ distance: 2, impulse: at("hum.wav") }, /gives a room already/],
+      [{ distance: 2, rivalLevel: -5 }, /no rival talker/],
+      [{ rival: at("gone.wav") }, /gone.wav: no such file/],
+      [{ rival: at("quiet.wav") }, /quiet.wav: .*silence/],
+    ])
+      await assert.rejects(mix(at("go/1.wav"), options), message);
   });
 
   it("never writes over the clean speech", async () => {

@@ -5,7 +5,7 @@ import type { EvaluateOptions } from "../../evaluation/evaluate.js";
 import type { Evaluation } from "../../evaluation/evaluation.js";
 import type { Shard } from "../../evaluation/plan.js";
 import { addAudioOptions, audioOptionsOf, type AudioFlags } from "../audio-options.js";
-import { integerIn, listOf, numberIn, padOption, seedOption, wordsOption } from "../options.js";
+import { addRoomOptions, integerIn, listOf, numberIn, padOption, seedOption, wordsOption } from "../options.js";
 import { fail, print } from "../output.js";
 
 const FORMATS = ["table", "csv", "json"] as const;
@@ -69,6 +69,7 @@ async function run(data: string | undefined, flags: Flags): Promise<void> {
     data,
     flags.train,
     flags.impulse,
+    flags.rival,
     flags.model,
     flags.score,
     flags.noise,
@@ -97,8 +98,8 @@ export function register(program: Command): void {
     .option("--score <file...>", "path<TAB>words lines from any recogniser")
     .optionsGroup("Conditions (default: the recordings as they are):")
     .option("--noise <noise...>", "audio files, folders, or white, pink or engine")
-    .option("--snr <list>", "comma-separated, in dB (default: 20,15,10,5,0)", listOf(numberIn(-60, 120)))
-    .option("--impulse <file>", "the impulse response of a room or a microphone")
+    .option("--snr <list>", "comma-separated, in dB (default: 20,15,10,5,0)", listOf(numberIn(-60, 120)));
+  addRoomOptions(command)
     .option("--calibration-noise <noise...>", "one per noise, for sdcn and fcdcn (default: the same)")
     .addOption(padOption(0.3))
     .addOption(seedOption())
@@ -118,7 +119,7 @@ export function register(program: Command): void {
     .addOption(
       new Option("--merge <file...>", "join the JSON of all the shards, or show a whole run's again").conflicts([
         ...["train", "methods", "model", "score", "noise", "snr", "impulse", "words", "keepState", "shard"],
-        ...["background", "sensitivities"],
+        ...["background", "sensitivities", "distance", "rival", "rivalLevel"],
       ]),
     );
   addAudioOptions(command).action(run);

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import { HIGHEST_RATE, LOWEST_RATE } from "../../audio/samples.js";
 import type { MixOptions } from "../../mix.js";
 import { addAudioOptions, audioOptionsOf, type AudioFlags } from "../audio-options.js";
-import { integerIn, numberIn, padOption, seedOption } from "../options.js";
+import { addRoomOptions, integerIn, numberIn, padOption, seedOption } from "../options.js";
 import { fail, print } from "../output.js";
 
 type Flags = AudioFlags & MixOptions & { output: string };
@@ -17,7 +17,7 @@ async function run(input: string, flags: Flags): Promise<void> {
   if (entries[0].path === input) {
     const { encodeWav, writeWav } = await import("../../audio/write-wav.js");
     if (flags.output === "-") return print(encodeWav(await mix(input, options)));
-    await checkOutputs([flags.output], [input, flags.noise, flags.impulse]);
+    await checkOutputs([flags.output], [input, flags.noise, flags.impulse, flags.rival]);
     return writeWav(flags.output, await mix(input, options));
   }
   const { withProgress } = await import("../progress.js");
@@ -35,8 +35,8 @@ export function register(program: Command): void {
     .argument("<input>", "an audio file, a manifest or a folder")
     .requiredOption("-o, --output <path>", "a WAV file or -, or a folder for the copies and their manifest.tsv")
     .option("--noise <noise>", "an audio file, or white, pink or engine")
-    .option("--snr <dB>", "of the speech without its pauses to the noise", numberIn(-60, 120))
-    .option("--impulse <file>", "the impulse response of a room or a microphone")
+    .option("--snr <dB>", "of the speech without its pauses to the noise", numberIn(-60, 120));
+  addRoomOptions(command)
     .addOption(padOption(0))
     .addOption(seedOption())
     .option("--rate <hz>", "the copies' sample rate (default: the input's)", integerIn(LOWEST_RATE, HIGHEST_RATE));
