@@ -10,6 +10,12 @@ export type SlotValue = string | number | boolean;
  */
 export type ModelKind = "typed" | "wake-phrase" | "whole-word" | "features";
 
+/** Intents that an app can switch on and off together. */
+export interface Group {
+  name: string;
+  intents: string[];
+}
+
 /** What a model calls the things that the core reports by number. Only one that `compile` made has more than words. */
 export interface Names {
   words: string[];

@@ -59,6 +59,8 @@ export interface Intent {
   name: string;
   line: number;
   blocks: Block[];
+  /** Those by which an app can switch it on and off with others. */
+  groups?: string[];
 }
 
 export interface OwnPronunciation {

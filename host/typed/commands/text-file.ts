@@ -6,6 +6,8 @@ import { parseTemplate } from "./template.js";
 /** Within a line, "#" begins a comment only between spaces, so that "channel #1" is a command. */
 const COMMENT = /^#.*| #( .*)?$/;
 const RIVAL = /^! ?(.+)$/;
+/** The commands below it, up to the next, are in these groups. */
+const GROUPS = /^@( ?[\p{L}\p{N}_-]+(, ?@?[\p{L}\p{N}_-]+)*)?$/u;
 const PRONUNCIATION = /^([^ =()[\]{}<>|]+) ?= ?([^=]*)$/;
 
 export function tooManyCommands(line: number, report: Reporter): Error {
@@ -24,13 +26,15 @@ export function parseTextFile(text: string, report: Reporter): CommandSource {
     pronunciations: [],
   };
   const firstLines = new Map<string, number>();
+  let groups: string[] | undefined;
   splitLines(text).forEach((written, index) => {
     const [name, line] = [tidy(written).replace(COMMENT, ""), index + 1];
     if (!name) return;
     const [, word, sounds] = PRONUNCIATION.exec(name) ?? [];
     const first = firstLines.get(name.toLowerCase());
     const [, rival] = RIVAL.exec(name) ?? [];
-    if (rival) source.rivals.push({ template: parseTemplate(rival, line, report), line });
+    if (GROUPS.test(name)) groups = name.split(/[@, ]+/).filter(Boolean);
+    else if (rival) source.rivals.push({ template: parseTemplate(rival, line, report), line });
     else if (word) source.pronunciations.push({ word, sounds, line });
     else if (first) report.warn(line, `${quote(name)} repeats line ${first}`, "Remove one of them.");
     else {
@@ -44,7 +48,7 @@ export function parseTextFile(text: string, report: Reporter): CommandSource {
         requires: new Map(),
         excludes: new Map(),
       };
-      source.intents.push({ name, line, blocks: [block] });
+      source.intents.push({ name, line, blocks: [block], groups });
     }
   });
   return source;

@@ -1,4 +1,5 @@
 // What a command file is compiled to.
+import type { Group } from "../../../device/names.js";
 import type { Slot } from "../../model/slots.js";
 import type { Acceptor } from "./acceptor.js";
 
@@ -28,6 +29,10 @@ export interface CommandSet {
   labels: Label[];
   /** Deterministic and minimal over `labels`. It starts at 0, arcs lead to later states, and the last is final. */
   graph: Acceptor;
+  /** In the order that the file first names them. */
+  groups?: Group[];
+  /** The words of each phrase that the options asked for. */
+  phrases?: Word[][];
   /** As the source has it. */
   courtesies?: boolean;
   /** The user's own rivals, as one intent whose slots mean nothing. */

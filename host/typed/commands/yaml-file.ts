@@ -11,7 +11,7 @@ import { listOf, mapOf, parseYamlTree, scalarOf, textOf, type Item } from "./yam
 /** The keys of each kind of map: those that are read, and those that have no bearing on speech. */
 const KEYS = {
   file: ["language intents lists expansion_rules skip_words rivals pronunciations", "settings responses"],
-  intent: ["data", ""],
+  intent: ["data groups", ""],
   block: [
     "sentences slots lists expansion_rules requires_context excludes_context",
     "response metadata settings required_keywords example",
@@ -140,15 +140,17 @@ function intentsOf(item: Item | undefined, report: Reporter): Intent[] {
   let commands = 0;
   return [...mapOf(item, '"intents"', report)].map(([name, intent]) => {
     const what = `the intent ${quote(name)}`;
-    const data = intent.value instanceof Map ? fieldsOf(intent, "intent", what, report).get("data") : undefined;
-    const blocks = listOf(data, '"data"', report).map((entry) => {
+    const fields = intent.value instanceof Map ? fieldsOf(intent, "intent", what, report) : undefined;
+    const named = fields?.get("groups");
+    const groups = named && oneOrMany(named).map((group) => textOf(group, "a group's name", report));
+    const blocks = listOf(fields?.get("data"), '"data"', report).map((entry) => {
       const block = blockOf(entry, report);
       commands += block.sentences.length;
       if (commands > LIMITS.commands) throw tooManyCommands(entry.line, report);
       return block;
     });
     if (!name) throw report.error(intent.line, "an intent has no name", "Give it one.");
-    if (blocks.length > 0) return { name, line: intent.line, blocks };
+    if (blocks.length > 0) return { name, line: intent.line, blocks, groups };
     throw report.error(intent.line, `${what} has no data`, 'Put "data:" below it, and "- sentences:" below that.');
   });
 }

@@ -3,6 +3,7 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { LifterError } from "../../../device/errors.js";
 import { explainFileError } from "../../files/file-errors.js";
 import { decodeText } from "../../files/text.js";
+import { groupsOf } from "../commands/groups.js";
 import { LIMITS, withCommas } from "../commands/limits.js";
 import { quote, Reporter, tidy } from "../commands/source.js";
 import { isTemplate } from "../commands/template.js";
@@ -18,6 +19,8 @@ export interface CommandOptions {
   onWarning?: (message: string) => void;
   /** The user's own, in CMUdict's form: a file's path, or text with a name for messages. */
   pronunciations?: string | { name: string; text: string };
+  /** Wake phrases, which are then pronounced as the file says. */
+  phrases?: string[];
 }
 
 function tooLong(name: string, mostBytes: number): LifterError {
@@ -74,7 +77,8 @@ export function parseCommands(text: string, name: string, options: CommandOption
     isYaml ? `put "${word}: ${phones}" under "pronunciations"` : `add the line "${word} = ${phones}"`;
   const lexicon = lexiconFor(report, howToGive, options);
   lexicon.define(source.pronunciations, report);
-  const set = buildCommandSet(source, lexicon, report);
+  const phrases = options.phrases?.map((phrase) => pronouncePhrase(phrase, options, lexicon));
+  const set = { ...buildCommandSet(source, lexicon, report), groups: groupsOf(source.intents, report), phrases };
   const lines = source.intents.map(({ line }) => line);
   if (options.onWarning) warnOfLikenesses(set, lines, report);
   return set;
@@ -85,7 +89,7 @@ export function readCommands(path: string, options: CommandOptions = {}): Promis
 }
 
 /** The words of a wake phrase, in order. A numeral is read in its plainest way. */
-export function pronouncePhrase(text: string, options: CommandOptions = {}): Word[] {
+export function pronouncePhrase(text: string, options: CommandOptions = {}, ofFile?: Lexicon): Word[] {
   const phrase = tidy(text);
   const report = new Reporter(`the phrase ${quote(phrase)}`, options.onWarning);
   if (isTemplate(phrase)) throw report.error(0, "it has a template's brackets or bars", "Give plain words.");
@@ -94,7 +98,8 @@ export function pronouncePhrase(text: string, options: CommandOptions = {}): Wor
     const limits = `${withCommas(LIMITS.sentenceLength)} characters, or ${LIMITS.wordLength} in a word`;
     throw report.error(0, `it is longer than the limit of ${limits}`, "Shorten it.");
   }
-  const lexicon = lexiconFor(report, (word, phones) => `put "${word} ${phones}" in a file of pronunciations`, options);
+  const lexicon =
+    ofFile ?? lexiconFor(report, (word, phones) => `put "${word} ${phones}" in a file of pronunciations`, options);
   const words = tokens.flatMap((token) => readAloud(token, lexicon.isKnown).flatMap(([plainest]) => plainest));
   if (words.length === 0) throw report.error(0, "it has no words to say", 'Give some, such as "hey computer".');
   return words.map((word) => lexicon.pronounce(word.toLowerCase(), word === word.toUpperCase(), 0));
