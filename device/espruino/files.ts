@@ -1,6 +1,7 @@
 // The files that go into Espruino's Storage.
 import { ModelReader, sectionSize } from "../../shared/model/reader.js";
 import { SECTION_VERIFIER } from "../../shared/model/sections.js";
+import { STAGE_PHONES } from "../../shared/model/stages.js";
 import { LifterError } from "../errors.js";
 import { type ModelKind, type Names, nameTable } from "../names.js";
 import { blobFor, type NativeChip } from "./blobs.js";
@@ -36,11 +37,10 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
   if (!/^([A-Z]+\d+)?$/.test(pin)) throw new LifterError(pin, "not a pin's name", "Give one such as A0 or D28.");
   if (chip === "js" && (model.bytes.length > MOST_SCRIPT_BYTES || workBytes > MOST_SCRIPT_BYTES - 8192)) {
     const problem = `it takes ${model.bytes.length} bytes and needs ${workBytes} of RAM, and as JavaScript each must be under 64 KB`;
-    throw new LifterError(
-      "model",
-      problem,
-      "Make a smaller one with --max-bytes, or use a board with an ARM processor.",
-    );
+    // The smallest phone network alone is larger than that.
+    const smaller =
+      model.stages & STAGE_PHONES ? "Record the commands for `lifter train`" : "Make a smaller one with --max-bytes";
+    throw new LifterError("model", problem, `${smaller}, or use a board with an ARM processor.`);
   }
   const typed = model.kind === "typed";
   const slots = nameTable(model).slots.map(({ nameAt, digits, decimals }) => [

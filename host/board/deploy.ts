@@ -8,6 +8,7 @@ import type { Model } from "../model/model.js";
 import { EspruinoConsole } from "./espruino-console.js";
 import { APP_MARK, checkMicrophonePin, describeFile, type Facts, FILE_HEADER_BYTES } from "./espruino-survey.js";
 import { STORAGE, type Stored, storedBytes, survey } from "./espruino-survey.js";
+import { isEmulated } from "./devices.js";
 import { openSerialPort, USUAL_BAUDS } from "./serial-port.js";
 
 export interface DeployOptions extends EspruinoOptions {
@@ -30,6 +31,8 @@ export interface Deployment {
 
 /** The module's variables, the blob's record and the microphone's buffers. */
 const RUNTIME_RAM_BYTES: number = 7000;
+/** The small phone network, and a few commands. */
+const LEAST_TYPED_BYTES: number = 110_000;
 /** As JavaScript, the core is slow to start and to finish. */
 const START_MS: number = 120_000;
 /** Each runs the code of those before it. */
@@ -59,13 +62,15 @@ async function plan(
     files.set(facts.bootFile, Buffer.concat([Buffer.from(APP_MARK), Buffer.from(app)]));
     available += facts.stored.get(facts.bootFile)?.[0] ?? 0;
   }
+  const isWholeWord = model.kind === "whole-word";
+  const shrink = isWholeWord ? "Make a smaller model with --max-bytes." : "Record the commands for `lifter train`.";
   if (workBytes + RUNTIME_RAM_BYTES > facts.ramBytes) {
     const problem = `Lifter needs ${workBytes + RUNTIME_RAM_BYTES} bytes of RAM, and the board has ${facts.ramBytes}`;
-    throw new LifterError(port, problem, "Make a smaller model with --max-bytes.");
+    throw new LifterError(port, problem, shrink);
   }
   if (!facts.hasLongStrings && Math.max(model.bytes.length, workBytes + RUNTIME_RAM_BYTES) > 65535) {
     const problem = "this Espruino's strings end at 64 KB, and the model or its RAM is larger";
-    throw new LifterError(port, problem, "Make a smaller model with --max-bytes.");
+    throw new LifterError(port, problem, shrink);
   }
   const needed = [...files.values()].reduce((sum, bytes) => sum + storedBytes(bytes.length), 0);
   if (needed <= available) return { files, chip, link };
@@ -78,7 +83,9 @@ async function plan(
   throw new LifterError(
     port,
     `Lifter needs ${needed} bytes of Storage, and the board has ${available}. Nothing was changed`,
-    room > 4096 ? `Make the model with --max-bytes ${room}, or erase other files.` : "Erase other files.",
+    room > (isWholeWord ? 4096 : LEAST_TYPED_BYTES)
+      ? `Make the model with --max-bytes ${room}, or erase other files.`
+      : `Erase other files${isWholeWord ? "" : ", or record the commands for `lifter train`"}.`,
   );
 }
 
@@ -150,6 +157,11 @@ async function install(espruino: EspruinoConsole, model: Model, options: DeployO
 
 /** Puts the model and what runs it on an Espruino board, at a serial port's path or over a line of your own. */
 export async function deploy(port: string | Transport, model: Model, options: DeployOptions = {}): Promise<Deployment> {
+  if (typeof port === "string" && isEmulated(port)) {
+    const cure =
+      "Give a serial port's path, as `lifter ports` lists them. To try a model without a board, use `lifter listen`.";
+    throw new LifterError(port, "it is an emulated board, which does not run Espruino", cure);
+  }
   const bauds = typeof port !== "string" ? [0] : options.baud ? [options.baud] : USUAL_BAUDS.toReversed();
   for (const baud of bauds) {
     const transport = typeof port === "string" ? await openSerialPort(port, baud) : port;

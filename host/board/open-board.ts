@@ -1,3 +1,4 @@
+import { LifterError } from "../../device/errors.js";
 import type { Transport } from "../../device/transport.js";
 import { startEmulatedBoard } from "../../sim/emulated-board.js";
 import { PacedLine } from "../../sim/paced-line.js";
@@ -8,7 +9,7 @@ import type { Board, BoardSettings } from "./board.js";
 import { NoAnswerError } from "./errors.js";
 import { LinkClient, type LinkOptions } from "./link-client.js";
 import { LinkedBoard } from "./linked-board.js";
-import { openSerialPort, USUAL_BAUDS } from "./serial-port.js";
+import { NO_SUCH_PORT, openSerialPort, USUAL_BAUDS } from "./serial-port.js";
 import { SimulatedBoard } from "./simulated-board.js";
 
 /**
@@ -62,6 +63,10 @@ async function openPort(path: string, options: BoardOptions): Promise<Board> {
     try {
       return await linkTo(await openSerialPort(path, baud), options);
     } catch (error) {
+      if (error instanceof LifterError && error.problem === NO_SUCH_PORT) {
+        const cure = `${error.cure} The devices without a port are sim, virtual, qemu and pico.`;
+        throw new LifterError(error.subject, error.problem, cure);
+      }
       if (!(error instanceof NoAnswerError)) throw error;
       if (error.isReadable) throw error;
       if (error.heard.length > 0) heard = error.heard;

@@ -12,10 +12,8 @@ export interface PortInfo {
 /** The firmware's rate, and Espruino's. */
 export const USUAL_BAUDS: readonly number[] = [115200, 9600];
 const CLOSE_MS: number = 500;
-const MISSING: [problem: string, cure: string] = [
-  "no such serial port",
-  "Plug the board in and see `lifter ports`. The devices without a port are sim, virtual, qemu and pico.",
-];
+export const NO_SUCH_PORT: string = "no such serial port";
+const MISSING: [problem: string, cure: string] = [NO_SUCH_PORT, "Plug the board in and see `lifter ports`."];
 const NOT_A_PORT: [problem: string, cure: string] = ["this is not a serial port", "See `lifter ports`."];
 
 /** What the binding says on Unix and on Windows, and what it means. */

@@ -36,6 +36,15 @@ function cTable(declaration: string, items: (string | number)[], last: string | 
   return cArray(`static const ${declaration}[]`, [...items, last]).replace(/^(?=.)/gm, "  ");
 }
 
+/** The first release numbered values in the order of the file. */
+export function warnOfInvertedTruth({ slots = [] }: Names, onWarning?: (message: string) => void): void {
+  for (const { name, values } of slots) {
+    if (values.indexOf(true) !== 0 && values.indexOf(false) <= 0) continue;
+    const cure = "Compile the model again, or compare the value with its enum.";
+    onWarning?.(`the slot "${name}" does not number false as 0 and true as 1. ${cure}`);
+  }
+}
+
 export function commandsHeader({ intents = [], slots = [] }: Names): string {
   const identifiers = new Identifiers();
   const intentNames = intents.map((intent, index) => identifiers.make("LIFTER_INTENT", intent, index));

@@ -4,10 +4,10 @@ import { firmwareSources } from "../../device/cortex-m/firmware.js";
 import type { Files } from "../../device/cortex-m/toolchain.js";
 import { LifterError } from "../../device/errors.js";
 import { type Chip, espruinoFiles } from "../../device/espruino/files.js";
-import { checkOutputs, writeFileAtomic } from "../files/atomic.js";
+import { checkOutputs, writeFilesAtomic } from "../files/atomic.js";
 import type { Model } from "../model/model.js";
 import { arduinoFiles } from "./arduino.js";
-import { commandsHeader } from "./c-commands.js";
+import { commandsHeader, warnOfInvertedTruth } from "./c-commands.js";
 import { cLibraryFiles } from "./c-library.js";
 import { workBytes } from "./memory.js";
 import { picoFiles, type PicoOptions } from "./pico.js";
@@ -64,6 +64,7 @@ const MAKERS: Record<Target, (model: Model, options: ExportOptions) => Files | P
 };
 
 export async function filesFor(model: Model, target: Target, options: ExportOptions): Promise<Files> {
+  if (traitsOf(target)?.hasEnums) warnOfInvertedTruth(model, options.onWarning);
   if (TARGET_NAMES.includes(target)) return MAKERS[target](model, options);
   const names = `${TARGET_NAMES.slice(0, -1).join(", ")} or ${TARGET_NAMES.at(-1)}`;
   throw new LifterError(target, "no such target", `Choose ${names}.`);
@@ -80,7 +81,8 @@ export async function exportModel(
     const path = join(folder, name);
     return { path, content, kept: traitsOf(target).portFiles.includes(name) && existsSync(path) };
   });
-  await checkOutputs(files.filter(({ kept }) => !kept).map(({ path }) => path));
-  for (const { path, content, kept } of files) if (!kept) await writeFileAtomic(path, content);
+  const fresh = files.filter(({ kept }) => !kept);
+  await checkOutputs(fresh.map(({ path }) => path));
+  await writeFilesAtomic(fresh);
   return files.map(({ path, kept }) => ({ path, kept }));
 }

@@ -5,6 +5,8 @@ export interface TargetTraits {
   flags: readonly string[];
   /** The files that users make their own, which a second export keeps. */
   portFiles: readonly string[];
+  /** Whether the user's code gets slots' values as C enums. */
+  hasEnums?: boolean;
   /** What the studio offers, if anything: a file, the one folder within it if it is a zip, and what to do with it. */
   download?: { file: string; folder?: string; nextStep: string };
 }
@@ -13,6 +15,7 @@ export const TARGETS = {
   arduino: {
     flags: [],
     portFiles: [],
+    hasEnums: true,
     download: {
       file: "Lifter.zip",
       folder: "Lifter",
@@ -22,9 +25,14 @@ export const TARGETS = {
   c: {
     flags: [],
     portFiles: ["Makefile", "CMakeLists.txt"],
+    hasEnums: true,
     download: { file: "lifter-c.zip", folder: "lifter-c", nextStep: "Unpack it, and run `make check` in its folder." },
   },
-  "cortex-m": { flags: ["words", "sensitivity"], portFiles: ["board.c", "board.h", "memory.ld", "Makefile"] },
+  "cortex-m": {
+    flags: ["words", "sensitivity"],
+    portFiles: ["board.c", "board.h", "memory.ld", "Makefile"],
+    hasEnums: true,
+  },
   espruino: { flags: ["pin", "chip", "link"], portFiles: [] },
   pico: {
     flags: ["words", "sensitivity", "microphone", "gain", "gpio", "firmware"],

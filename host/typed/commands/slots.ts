@@ -40,6 +40,22 @@ function strideOf({ from, step, tenths }: Range): number {
   return stride;
 }
 
+const OPPOSITES: string[][] = [
+  ["false", "true"],
+  ["off", "on"],
+  ["no", "yes"],
+];
+
+/** Puts false at 0 and true at 1, and likewise off and on, since C takes a value's place for its truth. */
+function inOrderOfTruth(values: SlotValue[]): SlotValue[] {
+  const named = (name: string): SlotValue | undefined => values.find((value) => String(value).toLowerCase() === name);
+  const pairs = OPPOSITES.map((pair) => pair.map(named));
+  const [falsehood, truth] = pairs[0];
+  const pair =
+    (falsehood ?? truth) === undefined ? pairs.find((both) => !both.includes(undefined)) : [falsehood ?? false, truth];
+  return [...new Set([...(pair ?? []), ...values])].filter((value) => value !== undefined);
+}
+
 /** Gathers what every slot may hold. After `settle`, it gives the amounts. */
 export class Slots {
   private readonly uses: Map<string, Use> = new Map();
@@ -73,7 +89,8 @@ export class Slots {
   /** A slot of numbers alone is numeric. In any other, a range's numbers follow the rest in the table of values. */
   settle(): void {
     for (const [name, { index, line, values: places, ranges }] of this.uses) {
-      const values = [...places.keys()];
+      const values = inOrderOfTruth([...places.keys()]);
+      values.forEach((value, place) => places.set(value, place));
       const scale = values.every((value) => typeof value === "number")
         ? scaleFor(values, [...ranges.values()])
         : undefined;
