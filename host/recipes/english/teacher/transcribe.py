@@ -14,7 +14,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 import ctranslate2
@@ -133,7 +133,7 @@ class Teacher:
         stamps = [(at, (token - first) * BLOCK / RATE) for at, token in enumerate(tokens) if token >= first]
         return [
             Segment(start, end, self.tokenizer.decode(tokens[before + 1 : after]))
-            for (before, start), (after, end) in zip(stamps, stamps[1:], strict=False)
+            for (before, start), (after, end) in pairwise(stamps)
             if after > before + 1
         ]
 
