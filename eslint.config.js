@@ -25,7 +25,7 @@ const FLOORS = {
   ],
   "shared/whole-word": [["history.ts", "trellis"], ["scoring"], ["search"], ["adaptation"], ["decoder.ts"]],
   "shared/typed": [["network"], ["grammar"], ["decoder.ts"]],
-  "host/typed": [["commands"], ["english"], ["compiling"]],
+  "host/typed": [["commands"], ["english"], ["compiling", "sentences"]],
 };
 
 const HOST_RECOGNISERS = ["host/whole-word", "host/typed"];

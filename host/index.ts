@@ -22,6 +22,9 @@ export { calibrate, type CalibrateOptions, type Pair } from "./whole-word/calibr
 export { readTakes, type ReadTakesOptions } from "./audio/read-takes.js";
 export { train, type TrainOptions } from "./whole-word/train.js";
 export { compile, type Commands, type CompileOptions } from "./typed/compiling/compile.js";
+export { exampleSentences } from "./typed/sentences/examples.js";
+export type { Sentence } from "./typed/sentences/model-graph.js";
+export { understand, type Understanding } from "./typed/sentences/understand.js";
 export type { Slot, SlotValue } from "./model/slots.js";
 export type { Counters, Guess, HeardWord, Meaning, RejectionReason, Utterance } from "./utterances.js";
 export { features, type FeatureOptions, type FeatureStream } from "./features/extract.js";

@@ -38,3 +38,17 @@ export function needPrograms(context, ...programs) {
     if (spawnSync("sh", ["-c", 'command -v "$0"', program]).status !== 0) skipFor(context, program);
   }
 }
+
+/** Of the `python3` on the path. .ci/requirements.txt has their versions. */
+export function needPythonPackages(context, ...names) {
+  for (const name of names) {
+    const probe = `import importlib.util, sys; sys.exit(not importlib.util.find_spec("${name}"))`;
+    if (spawnSync("python3", ["-c", probe]).status !== 0) skipFor(context, `the Python package ${name}`);
+  }
+}
+
+/** The folder of another project's repository, which no clone comes with. */
+export function needCheckout(context, variable, repository) {
+  if (!process.env[variable]) skipWithout(context, `a checkout of ${repository} (set ${variable})`);
+  return process.env[variable];
+}

@@ -1,8 +1,16 @@
 import type { Command } from "commander";
 import type { ModelKind } from "../../../device/names.js";
 import type { ModelReport } from "../../model/inspect.js";
-import { modelOption } from "../options.js";
+import type { Model } from "../../model/parse.js";
+import { integerIn, modelOption } from "../options.js";
 import { print, printable } from "../output.js";
+
+interface Flags {
+  model?: string;
+  json?: boolean;
+  sentences: number;
+  try?: string[];
+}
 
 function typedRows({ phones, words, intents = [], slots = [], wake }: ModelReport): string[][] {
   const recorded = phones?.recordedStates ? `, and ${phones.recordedStates} states of recorded commands` : "";
@@ -54,17 +62,49 @@ function describe(report: ModelReport): string {
   return `${table}\nstates Gaussians  word\n${words.join("")}`;
 }
 
+async function trySentences(model: Model, sentences: string[], asJson: boolean = false): Promise<void> {
+  const { describeMeaning } = await import("../../typed/sentences/model-graph.js");
+  const { understander } = await import("../../typed/sentences/understand.js");
+  const understand = understander(model);
+  for (const sentence of sentences) {
+    const result = understand(sentence);
+    if (!result.understood) process.exitCode = 1;
+    if (asJson) await print(`${JSON.stringify({ sentence, ...result })}\n`);
+    else if (!result.understood) await print(printable(`no   ${result.why}\n`));
+    else {
+      const { text, intent = result.wakes ? "(wakes it)" : text, slots = {} } = result;
+      await print(printable(`yes  ${text}  ${describeMeaning({ text, intent, slots })}`.trimEnd()) + "\n");
+    }
+  }
+}
+
+async function run(file: string | undefined, flags: Flags): Promise<void> {
+  const { inspectModel } = await import("../../model/inspect.js");
+  const { loadModel } = await import("../../model/model.js");
+  const model = await loadModel(file ?? flags.model);
+  if (flags.try) return trySentences(model, flags.try, flags.json);
+  const { exampleSentences } = await import("../../typed/sentences/examples.js");
+  const { describeMeaning } = await import("../../typed/sentences/model-graph.js");
+  const [report, sentences] = [inspectModel(model), exampleSentences(model, flags.sentences)];
+  if (flags.json)
+    return print(`${JSON.stringify({ ...report, ...(sentences.length > 0 && { sentences }) }, null, 2)}\n`);
+  const width = sentences.reduce((most, { text }) => Math.max(most, text.length), 0);
+  const rows = sentences.map((one) => `accepts    ${one.text.padEnd(width)}  ${describeMeaning(one)}`.trimEnd() + "\n");
+  await print(printable(describe(report) + rows.join("")));
+}
+
 export function register(program: Command): void {
   program
     .command("inspect")
-    .description("show what a model holds, and what it costs")
+    .description("show what a model holds, what it costs and what it accepts")
     .argument("[file]", "the model, in place of --model")
     .addOption(modelOption())
+    .option("--sentences <n>", "how many of the sentences that it accepts to list", integerIn(0, 100_000), 20)
+    .option(
+      "--try <sentence>",
+      "only say whether this would be understood, and as what, and exit 1 if not; may be repeated",
+      (sentence: string, earlier: string[] = []) => [...earlier, sentence],
+    )
     .option("--json", "print it as JSON")
-    .action(async (file: string | undefined, flags: { model?: string; json?: boolean }) => {
-      const { inspectModel } = await import("../../model/inspect.js");
-      const { loadModel } = await import("../../model/model.js");
-      const report = inspectModel(await loadModel(file ?? flags.model));
-      await print(flags.json ? `${JSON.stringify(report, null, 2)}\n` : printable(describe(report)));
-    });
+    .action(run);
 }

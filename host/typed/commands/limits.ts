@@ -4,6 +4,7 @@ import { TooLargeError } from "./acceptor.js";
 export const LIMITS = {
   fileBytes: 1_000_000,
   pronunciationBytes: 8_000_000,
+  files: 1000,
   commands: 10_000,
   nesting: 50,
   permuted: 8,

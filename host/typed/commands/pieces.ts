@@ -5,7 +5,10 @@ import type { Mark } from "./types.js";
 
 export type Piece =
   | { kind: "gap" }
-  | { kind: "text"; text: string; line: number }
+  /** `rank` is what each of its letters adds to the rank of a meaning. */
+  | { kind: "text"; text: string; line: number; rank?: number }
+  /** A list's value has this key in its context, which may fill a slot. */
+  | { kind: "context"; key: string; mark?: Mark }
   /** The mark that `fills` a slot is the last one of a value. */
   | { kind: "mark"; slot: number; amount: number; fills: boolean }
   /** Ends a list's value, while the list is being built. */
@@ -23,7 +26,7 @@ export class Pieces {
   constructor(readonly effort: Effort) {}
 
   label(piece: Piece): number {
-    const key = piece.kind === "text" ? ` ${piece.text}` : JSON.stringify(piece);
+    const key = piece.kind === "text" ? `${piece.rank ?? ""} ${piece.text}` : JSON.stringify(piece);
     if (!this.labels.has(key)) this.labels.set(key, this.all.push(piece) - 1);
     return this.labels.get(key)!;
   }

@@ -2,7 +2,7 @@
 import type { SlotValue } from "../../model/slots.js";
 import { LIMITS, withCommas, type Effort } from "./limits.js";
 import type { Slots } from "./slots.js";
-import { quote, tidy } from "./source.js";
+import { HOME_LISTS, quote, tidy } from "./source.js";
 import type { Block, CommandSource, List, ListValue, Range, Reporter, Template, Text } from "./source.js";
 
 /** A template without names. What a rule or list stands for is one object, however often it is used. */
@@ -11,8 +11,15 @@ export type Phrase =
   /** A wildcard is a choice of nothing. */
   | { kind: "sequence" | "choice" | "permutation"; parts: Phrase[]; wildcard?: string }
   | { kind: "rule"; body: Phrase }
-  | { kind: "values"; slot: string | undefined; values: { spoken: Phrase; out: SlotValue }[] }
+  | { kind: "values"; list: string; slot: string | undefined; values: Value[] }
   | { kind: "range"; slot: string | undefined; range: Range };
+
+export interface Value {
+  spoken: Phrase;
+  out: SlotValue;
+  /** The keys that its block requires and it has, each with the slot that it fills, if any. */
+  supplies: { key: string; slot?: string; value: SlotValue }[];
+}
 
 interface Resolved {
   phrase: Phrase;
@@ -20,24 +27,20 @@ interface Resolved {
   height: number;
 }
 
-/** Home Assistant fills these lists from the home that it runs in. */
-const HOME_LISTS: string[] = ["name", "area", "floor"];
-
-/** The name of a wildcard that was left out of a phrase. */
-export function wildcardIn(phrase: Phrase): string | undefined {
+/** A phrase, and all those within it. */
+export function partsOf(phrase: Phrase): Phrase[] {
   const phrases = new Set([phrase]);
   for (const next of phrases) {
     if (next.kind === "rule") phrases.add(next.body);
-    if (!("parts" in next)) continue;
-    if (next.wildcard) return next.wildcard;
-    for (const part of next.parts) phrases.add(part);
+    if ("parts" in next) for (const part of next.parts) phrases.add(part);
   }
-  return undefined;
+  return [...phrases];
 }
 
 function allowedIn({ requires, excludes }: Block, { context }: ListValue): boolean {
   return [...(context ?? [])].every(([key, [value]]) => {
     const wanted = requires.get(key) ?? [];
+    if (value === undefined) return true;
     return (wanted.length === 0 || wanted.includes(value)) && !excludes.get(key)?.includes(value);
   });
 }
@@ -51,7 +54,6 @@ export class Resolver {
   /** The rules and lists that are being expanded. */
   private readonly open: string[] = [];
   private deepest: number = 0;
-  private readonly wildcards: Set<List> = new Set();
 
   constructor(
     private readonly source: CommandSource,
@@ -63,7 +65,12 @@ export class Resolver {
   /** Makes a block's own rules, lists and context apply, within global rules too. */
   enter(block: Block): void {
     this.block = block;
-    const context = JSON.stringify([[...block.requires], [...block.excludes]]);
+    const context = JSON.stringify([
+      [...block.requires],
+      [...block.excludes],
+      [...(block.contextSlots ?? [])],
+      block.hasWildcards,
+    ]);
     if (!this.global.has(context)) this.global.set(context, new Map());
     this.known = block.rules.size + block.lists.size > 0 ? new Map<string, Resolved>() : this.global.get(context)!;
     for (const [name, value] of block.fixed) this.slots.addValue(name, value, block.sentences[0].line);
@@ -130,20 +137,17 @@ export class Resolver {
 
   private list(name: string, slot: string | undefined, line: number, depth: number): Phrase {
     const list: List | undefined = this.block.lists.get(name) ?? this.source.lists.get(name);
+    if (list?.kind === "wildcard" || (!list && this.block.hasWildcards)) {
+      return { kind: "choice", parts: [], wildcard: name };
+    }
     if (!list) {
       const cure = HOME_LISTS.includes(name)
-        ? 'Home Assistant fills it from your home; here, give its values under "lists" in a YAML file.'
+        ? 'Home Assistant fills it from your home; here, add a YAML file of the house, with its "entities", "areas" and "floors".'
         : 'Check its spelling, or define it under "lists" in a YAML file.';
       throw this.report.error(line, `the list {${name}} is not defined`, cure);
     }
-    if (list.kind === "wildcard") {
-      const problem = `{${name}} is a wildcard, which cannot be spoken, so the sentences that need it are left out`;
-      if (!this.wildcards.has(list)) this.report.warn(line, problem, 'List what may be said as its "values".');
-      this.wildcards.add(list);
-      return { kind: "choice", parts: [], wildcard: name };
-    }
     return this.once(slot === name ? `{${name}}` : `{${name}:${slot ?? "@"}}`, line, depth, () =>
-      list.kind === "range" ? this.range(list.range, slot, line) : this.values(list.values, slot, depth),
+      list.kind === "range" ? this.range(list.range, slot, line) : this.values(name, list.values, slot, depth),
     );
   }
 
@@ -152,10 +156,21 @@ export class Resolver {
     return { kind: "range", slot, range };
   }
 
-  private values(all: ListValue[], slot: string | undefined, depth: number): Phrase {
+  private supplies({ context, line }: ListValue): Value["supplies"] {
+    return [...(context ?? [])].flatMap(([key, [value]]) => {
+      if (!this.block.requires.has(key) || value === undefined) return [];
+      const slot = this.block.contextSlots?.get(key);
+      if (slot !== undefined) this.slots.addValue(slot, value, line);
+      return [{ key, slot, value }];
+    });
+  }
+
+  private values(list: string, all: ListValue[], slot: string | undefined, depth: number): Phrase {
     const values = all
       .filter((value) => allowedIn(this.block, value))
-      .flatMap(({ spoken: template, out, line }) => {
+      .flatMap((value) => {
+        const { spoken: template, out, line } = value;
+        const supplies = this.supplies(value);
         const spoken = this.resolve(template, depth + 1);
         const entries =
           out !== undefined || slot === undefined
@@ -165,9 +180,9 @@ export class Resolver {
                 out: tidy(text),
               }));
         if (slot !== undefined) for (const entry of entries) this.slots.addValue(slot, entry.out, line);
-        return entries;
+        return entries.map((entry) => ({ ...entry, supplies }));
       });
-    return { kind: "values", slot, values };
+    return { kind: "values", list, slot, values };
   }
 
   /** A value with no "out" is whatever was said, so each wording of it is a value of its own. */

@@ -1,6 +1,7 @@
-// What a command file says, whichever format it is in, and how its faults are reported.
-import { LifterError } from "../../../device/errors.js";
+// What a command file says, whichever format it is in.
 import type { SlotValue } from "../../model/slots.js";
+
+export { listed, quote, Reporter } from "./reporter.js";
 
 export interface Range {
   from: number;
@@ -53,6 +54,14 @@ export interface Block extends Definitions {
   fixed: Map<string, SlotValue>;
   requires: Context;
   excludes: Context;
+  /** For a required key, the slot that its value fills. */
+  contextSlots?: Map<string, string>;
+  /** One of these words must be said. */
+  keywords?: string[];
+  /** Whether a list that nothing defines is a wildcard, as in a sentence trigger. */
+  hasWildcards?: boolean;
+  /** Of Home Assistant's own sentences: the domains of which a house must have a device, for these to be of use. */
+  domains?: string[];
 }
 
 export interface Intent {
@@ -77,31 +86,22 @@ export interface CommandSource extends Definitions {
   /** Sentences that are near a command but are not one. */
   rivals: Sentence[];
   pronunciations: OwnPronunciation[];
+  /** How its format gives a word's pronunciation, if it can. */
+  pronounces?: "line" | "key";
+  /** Set if Home Assistant's names or sentences are among the sources. `area` is where the microphone is. */
+  home?: { area?: string };
 }
 
-/** Words errors and warnings about one file. Line 0 stands for the whole of it. */
-export class Reporter {
-  private readonly said: Set<string> = new Set();
+/** Home Assistant fills these lists from the home that it runs in. */
+export const HOME_LISTS: string[] = ["name", "area", "floor"];
 
-  constructor(
-    readonly name: string,
-    private readonly onWarning?: (message: string) => void,
-  ) {}
-
-  error(line: number, problem: string, cure: string): LifterError {
-    return new LifterError(this.name, line > 0 ? `line ${line}: ${problem}` : problem, cure);
-  }
-
-  warn(line: number, problem: string, cure: string): void {
-    const message = `${this.name}: ${line > 0 ? `line ${line}: ` : ""}${problem}. ${cure}`;
-    if (!this.said.has(message)) this.onWarning?.(message);
-    this.said.add(message);
-  }
+export function emptySource(): CommandSource {
+  const lists = new Map<string, List>();
+  return { intents: [], rules: new Map(), lists, skipWords: [], courtesies: false, rivals: [], pronunciations: [] };
 }
 
-/** The user's text within a message, cut short if it is long. */
-export function quote(text: string): string {
-  return `"${text.length > 80 ? `${text.slice(0, 77)}...` : text}"`;
+export function blockOf(sentences: Sentence[]): Block {
+  return { sentences, rules: new Map(), lists: new Map(), fixed: new Map(), requires: new Map(), excludes: new Map() };
 }
 
 /** Undoes what editors vary: the kind of apostrophe, hyphen and space, and how accents are composed. */

@@ -5,6 +5,7 @@ import { quote, type Range, type Reporter, type Template } from "./source.js";
 const CLOSERS: Record<string, string> = { "(": ")", "[": "]", "{": "}", "<": ">" };
 const TOKEN = /(?:\\.?|[^\\()[\]{}<>|;])+|./gs;
 const INLINE_RANGE = /^(-?\d+) ?\.\. ?(-?\d+)(?: ?, ?(\d+))?$/;
+const LOOSE_RANGE = /^(-?\d+) ?(?:-|\.{3,}|…|to|,|~) ?(-?\d+)$/;
 
 export function isTemplate(text: string): boolean {
   return /[()[\]{}<>|]/.test(text);
@@ -26,7 +27,7 @@ export function checkRange(range: Range, line: number, report: Reporter): Range 
 }
 
 export function parseTemplate(text: string, line: number, report: Reporter): Template {
-  const tokens = text.match(TOKEN) ?? [];
+  const tokens: string[] = text.match(TOKEN) ?? [];
   let at = 0;
   const broken = (problem: string, cure: string): Error => report.error(line, `${problem} in ${quote(text)}`, cure);
   const unclosed = (opener: string): Error => broken(`"${opener}" is not closed`, `Add the "${CLOSERS[opener]}".`);
@@ -35,6 +36,11 @@ export function parseTemplate(text: string, line: number, report: Reporter): Tem
   function nameWithin(opener: string): string {
     const closer = CLOSERS[opener];
     const name = tokens[at] === closer ? "" : unescape(tokens[at++] ?? "").trim();
+    if (tokens[at] === "|" && tokens.includes(closer, at)) {
+      const choices = name + tokens.slice(at, tokens.indexOf(closer, at)).join("");
+      const cure = `Write (${choices.replace(/:\w+$/, "")}) for a choice. To report which was said, make them a list in YAML.`;
+      throw broken(`"${opener}${closer}" holds a name, not a choice,`, cure);
+    }
     if (tokens[at++] !== closer) throw unclosed(opener);
     if (!name) throw broken(`"${opener}${closer}" names nothing`, "Put a name between the brackets.");
     return name;
@@ -49,6 +55,9 @@ export function parseTemplate(text: string, line: number, report: Reporter): Tem
     // What is captured with @ serves only Home Assistant's spoken responses, and fills no slot.
     const slot = (second ?? first).startsWith("@") ? undefined : (second ?? first);
     const ends = INLINE_RANGE.exec(first);
+    const [, low, high] = LOOSE_RANGE.exec(first) ?? [];
+    if (!ends && low)
+      throw broken(`{${inside}} is not how a range is written`, `Write {${low}..${high}:${second ?? "number"}}.`);
     if (!ends) return { kind: "list", name: first.replace(/^@/, ""), slot, line };
     if (!second) throw broken(`the range {${first}} has no slot`, `Name one, as in {${first}:number}.`);
     const range = { from: Number(ends[1]), to: Number(ends[2]), step: Number(ends[3] ?? 1), tenths: [], multiplier: 1 };

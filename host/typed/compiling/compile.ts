@@ -12,9 +12,10 @@ import { methodSection } from "../../model/feature-model.js";
 import { assembleModel, type Model } from "../../model/model.js";
 import { type WakeStateOptions, wakeStateSection } from "../../model/wake-state.js";
 import { withCommas } from "../commands/limits.js";
+import { type Input, nameOf } from "../commands/sources.js";
 import type { CommandSet } from "../commands/types.js";
 import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
-import { type CommandOptions, parseCommands, pronouncePhrase, readCommands } from "./command-set.js";
+import { type CommandOptions, compileCommands, pronouncePhrase } from "./command-set.js";
 import { Grammar } from "./grammar.js";
 import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
@@ -30,8 +31,8 @@ export interface CompileOptions extends CommandOptions, WakeStateOptions, PauseO
   network?: string;
 }
 
-/** A command file's path, or its text with a name for messages. The text is YAML if it has the key "intents". */
-export type Commands = string | { text: string; name?: string };
+/** The path of a command file or a folder, or a file's text with a name for messages; or several, which are merged. */
+export type Commands = Input | Input[];
 
 interface Contents {
   name: string;
@@ -77,14 +78,12 @@ function build(network: EnglishNetwork, { name, typed, recorded }: Contents, opt
 
 async function readContents(commands: Commands | undefined, options: CompileOptions): Promise<Contents> {
   const { takes = [], wake } = options;
-  const name = typeof commands === "string" ? commands : (commands?.name ?? "commands");
-  if (commands === undefined && wake === undefined && takes.length === 0) {
+  const inputs = [commands ?? []].flat();
+  const name = nameOf(inputs) || "commands";
+  if (inputs.length === 0 && wake === undefined && takes.length === 0) {
     throw new LifterError(name, "there is nothing to listen for", "Give a command file, a wake phrase or takes.");
   }
-  const typed =
-    typeof commands === "string"
-      ? await readCommands(commands, options)
-      : commands && parseCommands(commands.text, name, options);
+  const typed = inputs.length > 0 ? compileCommands(inputs, options) : undefined;
   return { name, typed, recorded: groupTakes(typeof takes === "string" ? await readTakes(takes, options) : takes) };
 }
 

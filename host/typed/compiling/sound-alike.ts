@@ -1,7 +1,7 @@
 // Finds sentences that mean different things and sound the same, or nearly. Two walkers go through the graph
 // together, phone by phone, so no sentence is listed.
 import { slotValue } from "../../model/slots.js";
-import { quote, type Reporter } from "../commands/source.js";
+import { HOME_LISTS, quote, type Reporter } from "../commands/source.js";
 import type { CommandSet, Mark } from "../commands/types.js";
 import { CONFUSABLE_PHONES, FAINT_PHONES } from "../english/confusions.js";
 import { withoutStress } from "../english/dictionary.js";
@@ -181,24 +181,32 @@ class Search {
 export function warnOfLikenesses(set: CommandSet, lines: number[], report: Reporter): void {
   const search = new Search(set);
   const isWhole = search.run();
-  const show = ({ words, intent, marks }: Sentence, withLine: boolean): string => {
+  const show = ({ words, intent, marks }: Sentence, near?: number): string => {
     const text = words.join(" ");
     const details = [
-      ...(withLine ? [`line ${lines[intent]}`] : []),
+      ...(near === undefined ? [] : [report.where(lines[intent], near)]),
       ...(set.intents[intent].toLowerCase() === text ? [] : [set.intents[intent]]),
       ...marks.map(({ slot, amount }) => `${set.slots[slot].name}=${slotValue(set.slots[slot], amount)}`),
     ];
     return details.length > 0 ? `${quote(text)} (${details.join(", ")})` : quote(text);
   };
-  const found = [...search.found.values()];
+  // Of Home Assistant's own sentences, a user can mend only the names.
+  const namesOf = ({ marks }: Sentence): string =>
+    JSON.stringify(marks.filter(({ slot }) => HOME_LISTS.includes(set.slots[slot].name)));
+  const found = [...search.found.values()].filter(({ sentences: [one, other] }) => {
+    if ([one, other].some(({ intent }) => !report.isLibrary(lines[intent]))) return true;
+    return one.intent === other.intent && one.marks.length === other.marks.length && namesOf(one) !== namesOf(other);
+  });
   for (const { sentences, isExact } of found.slice(0, MOST_WARNINGS)) {
     const [first, second] = sentences;
     const likeness = isExact ? "sounds the same as" : "sounds much like";
-    const problem = `${show(second, false)} ${likeness} ${show(first, first.intent !== second.intent)}`;
-    report.warn(lines[second.intent], problem, `Reword one, or they ${isExact ? "will" : "may"} be confused.`);
+    const line = report.isLibrary(lines[second.intent]) ? 0 : lines[second.intent];
+    const problem = `${show(second)} ${likeness} ${show(first, first.intent === second.intent ? undefined : line)}`;
+    report.warn(line, problem, `Reword one, or they ${isExact ? "will" : "may"} be confused.`);
   }
   if (found.length > MOST_WARNINGS) {
     report.warn(0, `${found.length - MOST_WARNINGS} more pairs sound alike`, "Mend those above to see them.");
   }
-  if (!isWhole) report.warn(0, "there are too many commands to compare them all by sound", "Check parts of the file.");
+  if (!isWhole && !lines.some((line) => report.isLibrary(line)))
+    report.warn(0, "there are too many commands to compare them all by sound", "Check parts of the file.");
 }

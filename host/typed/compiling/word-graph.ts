@@ -4,8 +4,10 @@ import { BeyondLimit, LIMITS, withCommas } from "../commands/limits.js";
 import { newGraph, type Pieces } from "../commands/pieces.js";
 import { quote, type Reporter } from "../commands/source.js";
 import type { CommandSet, Label, Mark } from "../commands/types.js";
+import { seemsForeign } from "../english/language.js";
 import type { Lexicon } from "../english/lexicon.js";
 import { readAloud, type Reading } from "../english/reading.js";
+import { keepBestMeanings, RANK_SLOT, type Tie } from "./best-meanings.js";
 
 /** Part of the way through one written word. */
 interface Walk {
@@ -29,7 +31,11 @@ function keyOf(marks: Mark[]): string {
 }
 
 export class WordGraphs {
-  private readonly words: { text: string; inCapitals: boolean; line: number }[] = [];
+  private readonly words: { text: string; capitalLine?: number; line: number }[] = [];
+  /** For each line, how many of its words are in capitals, or -1 if one is not. */
+  private readonly capitals: Map<number, number> = new Map();
+  /** The words that some sentence has of its own, and not from a list. */
+  private readonly unlisted: Set<number> = new Set();
   private readonly wordIndex: Map<string, number> = new Map();
   private readonly labels: Label[] = [];
   private readonly labelIndex: Map<string, number> = new Map();
@@ -43,9 +49,12 @@ export class WordGraphs {
 
   private word(written: string, line: number): number {
     const text = written.toLowerCase();
-    if (!this.wordIndex.has(text)) this.wordIndex.set(text, this.words.push({ text, inCapitals: false, line }) - 1);
+    if (!this.wordIndex.has(text)) this.wordIndex.set(text, this.words.push({ text, line }) - 1);
     const index = this.wordIndex.get(text)!;
-    this.words[index].inCapitals ||= written === written.toUpperCase();
+    const [inCapitals, count] = [written === written.toUpperCase(), this.capitals.get(line) ?? 0];
+    if (!inCapitals || this.words[index].capitalLine !== line)
+      this.capitals.set(line, inCapitals && count >= 0 ? count + 1 : -1);
+    if (inCapitals) this.words[index].capitalLine = line;
     return index;
   }
 
@@ -72,6 +81,7 @@ export class WordGraphs {
           this.label(this.word(word, line), -1, part === carrier && at === 0 ? marks : []),
         );
         this.pieces.chain(graph, from, labels, next);
+        if (marks[0]?.slot !== RANK_SLOT) for (const label of labels) this.unlisted.add(this.labels[label].word);
       }
       from = next;
     });
@@ -116,7 +126,14 @@ export class WordGraphs {
           else if (piece.kind === "text") {
             const line = text ? walk.line : piece.line;
             this.checkLength(text + piece.text, line);
-            go({ state: to, text: text + piece.text, line, marks, ended: false });
+            const rank = piece.rank && { slot: RANK_SLOT, amount: piece.rank * piece.text.length };
+            go({
+              state: to,
+              text: text + piece.text,
+              line,
+              marks: rank ? addMarks(marks, [rank]) : marks,
+              ended: false,
+            });
           } else if (piece.kind === "end" && isSpoken()) {
             const said = addState(graph);
             this.say(graph, copy, walk, said);
@@ -135,6 +152,34 @@ export class WordGraphs {
     if (text.length <= LIMITS.wordLength) return;
     const problem = `${quote(text)} is longer than the limit of ${LIMITS.wordLength} characters in a word`;
     throw this.report.error(line, problem, "Put spaces between the words.");
+  }
+
+  /** The paths that have one of the keywords. */
+  withKeyword(commands: Acceptor, keywords: string[]): Acceptor {
+    const said = new Set(keywords.flatMap((keyword) => readAloud(keyword, this.lexicon.isKnown).flat(2)));
+    const count = commands.arcs.length;
+    const isKeyword = (label: number): boolean => said.has(this.words[this.labels[label].word]?.text);
+    const copy = (hasOne: boolean): Acceptor["arcs"] =>
+      commands.arcs.map((arcs) =>
+        arcs.map(({ label, to }) => ({ label, to: hasOne || isKeyword(label) ? to + count : to })),
+      );
+    const final = [...commands.final.map(() => false), ...commands.final];
+    return this.pieces.minimise({ start: commands.start, arcs: [...copy(false), ...copy(true)], final });
+  }
+
+  /** Gives each sentence its best meaning alone, and takes the ranks off. */
+  withBestMeanings(commands: Acceptor, onTie: (sentence: string, tie: Tie) => void): Acceptor {
+    const { graph, ties } = keepBestMeanings(commands, this.labels, this.pieces.effort);
+    for (const tie of ties) onTie(tie.words.map((word) => this.words[word].text).join(" "), tie);
+    const unranked = [...this.labels].map(({ word, intent, marks }) =>
+      this.label(
+        word,
+        intent,
+        marks.filter(({ slot }) => slot !== RANK_SLOT),
+      ),
+    );
+    for (const arc of graph.arcs.flat()) arc.label = unranked[arc.label];
+    return this.pieces.minimise(graph);
   }
 
   /** Lets up to two of the phrases of `skips` come before a command, and one after it. */
@@ -179,11 +224,23 @@ export class WordGraphs {
       const cure = "Check that this is a file of English commands, or give their pronunciations.";
       throw this.report.error(unknown[LIMITS.guesses].line, problem, cure);
     }
+    const own = usedWords.filter((word) => this.unlisted.has(word) && !this.report.isLibrary(this.words[word].line));
+    if (
+      seemsForeign(
+        own.map((word) => this.words[word].text),
+        this.lexicon.isKnown,
+      )
+    ) {
+      const cure =
+        "Typed commands must be in English. For another language, record each command, and give them with --takes.";
+      this.report.warn(0, "these commands do not look like English, and would have to be said as if they were", cure);
+    }
     const [newLabel, newWord] = [usedLabels, usedWords].map((used) => new Map(used.map((old, index) => [old, index])));
     return {
       words: usedWords.map((word) => {
-        const { text, inCapitals, line } = this.words[word];
-        return this.lexicon.pronounce(text, inCapitals, line);
+        const { text, capitalLine, line } = this.words[word];
+        const isShouted = (this.capitals.get(capitalLine ?? -1) ?? 0) > 1;
+        return this.lexicon.pronounce(text, capitalLine !== undefined, line, isShouted);
       }),
       labels: usedLabels.map((label) => ({ ...this.labels[label], word: newWord.get(this.labels[label].word) ?? -1 })),
       graph: {

@@ -5,18 +5,25 @@ import type { Word } from "../commands/types.js";
 import { withAccents } from "./accents.js";
 import { CONSONANTS, lookUp, VOWELS, withoutStress } from "./dictionary.js";
 import { guessPronunciation } from "./guess.js";
-import { fold } from "./reading.js";
+import { fold, readAloud } from "./reading.js";
 
 /** Words of commands that CMUdict lacks, or has only in another sense. These are added to its variants. */
 const EXTRA = new Map<string, string>([
   ["led", "EH2 L IY2 D IY1"],
   ["leds", "EH2 L IY2 D IY1 Z"],
+  ["kilohertz", "K IH1 L AH0 HH ER2 T S"],
   ["zeroth", "Z IH1 R OW0 TH"],
 ]);
 /** How an English word can begin. An unknown word that begins otherwise is taken for initials. */
 const ONSET =
   /^(s?[ptck]h?[lrw]?|[bfgv][lr]?|[dz][rw]?|s[hlmnqwv]?|sh[lmnrw]|[gwrdbz]h|[kg]n|wr|p[sf]|t[sz]|[hjlmnqrwx])?[aeiouy]/;
 const MOST_INITIALS: number = 5;
+/** In capitals these are only stressed. */
+const STRESSED: string[] =
+  "on off up down all and or not no yes the to in out of go now stop open play set left mute next back low high hot cold red".split(
+    " ",
+  );
+const MOST_KNOWN_INITIALS: number = 4;
 
 function keyOf(word: string): string {
   return fold(word).toLowerCase();
@@ -59,6 +66,15 @@ function parseSounds({ word, sounds, line }: OwnPronunciation, report: Reporter)
   throw report.error(line, `the pronunciation of ${quote(word)} ${cause}`, cure);
 }
 
+/** "stop = halt" was meant as another word for it, and would take its place. */
+function warnOfSynonym({ word, sounds, line }: OwnPronunciation, phones: string[], report: Reporter): void {
+  const usual = lookUp(word)?.flat().map(withoutStress);
+  const shared = phones.filter((phone) => usual?.includes(withoutStress(phone))).length;
+  if (!usual || sounds === sounds.toUpperCase() || /\d/.test(sounds) || 2 * shared > phones.length) return;
+  const cure = `If either may be said, write (${word}|${sounds}) in the command.`;
+  report.warn(line, `"=" gives a pronunciation, so ${quote(word)} must now be said as ${quote(sounds)}`, cure);
+}
+
 /** Reads lines such as "TOMATO(2)  T AH0 M AA1 T OW2". */
 export function parsePronunciations(text: string): OwnPronunciation[] {
   return splitLines(text).flatMap((written, index) => {
@@ -70,6 +86,7 @@ export function parsePronunciations(text: string): OwnPronunciation[] {
 
 export class Lexicon {
   private readonly own: Map<string, string[][]> = new Map();
+  private readonly used: Set<string> = new Set();
 
   /** @param howToGive tells the user how to give a pronunciation in the kind of file at hand */
   constructor(
@@ -95,6 +112,23 @@ export class Lexicon {
     for (const [key, variants] of given) this.own.set(key, distinct(variants));
   }
 
+  /** Call it when all words have been pronounced. */
+  warnOfSlips(entries: OwnPronunciation[]): void {
+    for (const entry of entries) {
+      const { word, sounds, line } = entry;
+      if (this.used.has(keyOf(word))) {
+        if (this.own.get(keyOf(word))!.length === 1) warnOfSynonym(entry, parseSounds(entry, this.report), this.report);
+        continue;
+      }
+      const choice = /^[a-z ]+$/.test(sounds) ? ` For two ways to say a command, write (${word}|${sounds}).` : "";
+      this.report.warn(
+        line,
+        `the pronunciation of ${quote(word)} is not used, as no command has that word`,
+        `Check its spelling.${choice}`,
+      );
+    }
+  }
+
   private listed(key: string): string[][] | undefined {
     const extra = EXTRA.get(key)?.split(" ");
     const usual = withAccents(key, [...(lookUp(key) ?? []), ...(extra ? [extra] : [])]);
@@ -110,10 +144,30 @@ export class Lexicon {
 
   readonly isKnown = (word: string): boolean => this.find(word.toLowerCase()) !== undefined;
 
-  /** @param inCapitals whether it was written so, which suggests initials */
-  pronounce(text: string, inCapitals: boolean, line: number): Word {
+  /** Whether `pronounce` would take every word of this plain text. */
+  canSay(text: string): boolean {
+    const tokens = text.split(" ");
+    if (tokens.some((token) => token.length > LIMITS.wordLength)) return false;
+    const words = tokens.flatMap((token) => readAloud(token, this.isKnown).flat(2));
+    return words.length > 0 && words.every((word) => /^[a-z']+$/i.test(word) || this.isKnown(word));
+  }
+
+  /**
+   * @param inCapitals whether it was written so, which suggests initials
+   * @param isShouted whether all its line was, which says less
+   */
+  pronounce(text: string, inCapitals: boolean, line: number, isShouted: boolean = false): Word {
     const known = this.find(text);
-    if (known) return { text, pronunciations: distinct(known) };
+    this.used.add(text).add(text.replace(/'?s$/, ""));
+    if (known) {
+      const mayBeInitials = inCapitals && !isShouted && /^[a-z]{2,}$/.test(text) && text.length <= MOST_KNOWN_INITIALS;
+      const letters = mayBeInitials && !this.own.has(text) && !STRESSED.includes(text) ? [spellOut(text)] : [];
+      const sound = (phones: string[]): string => phones.map(withoutStress).join();
+      return {
+        text,
+        pronunciations: distinct([...known, ...letters.filter((one) => !known.map(sound).includes(sound(one)))]),
+      };
+    }
     if (!/^[a-z']+$/.test(text)) {
       const cure = `Write it in English words, or ${this.howToGive(text, "PHONES")}, or record the command for --takes.`;
       throw this.report.error(line, `${quote(text)} cannot be spoken as English`, cure);

@@ -48,7 +48,7 @@ describe("command files", () => {
   it("may be YAML under any name, with anchors, and with on and off as words", () => {
     const set = compiled(YAML, "pasted");
     assert.deepEqual(slotsOf(set, "who's off"), [{ state: "off", polite: true }]);
-    assert.deepEqual(slotsOf(set, "what's oh oh seven"), [{ state: 7, polite: true }]);
+    assert.deepEqual(slotsOf(set, "what's oh oh seven"), [{ state: "007", polite: true }]);
   });
 
   it("take pronunciations from another file, which is blamed for its own faults", async () => {
@@ -61,7 +61,7 @@ describe("command files", () => {
 
   it("are named when they cannot be read", async () => {
     await assert.rejects(readCommands(join(folder, "absent.txt")), /absent.txt: no such file/);
-    await assert.rejects(readCommands(folder), /this is a folder/);
+    await assert.rejects(readCommands(scratchFolder()), /this folder has no command files/);
     await assert.rejects(readCommands(saved("old.txt", Buffer.from("go\ncaf\xe9", "latin1"))), /line 2 is not UTF-8/);
     await assert.rejects(readCommands(saved("long.txt", "go\n".repeat(700_000))), /limit of 1,000,000 bytes/);
   });
@@ -100,7 +100,8 @@ describe("a faulty command file", () => {
     ["c.yaml", sentence("<a>", "expansion_rules:\n  a: x <b>\n  b: y [<a>]"), /line 8: .*<a> uses <b> uses <a>/],
     ["c.yaml", list('values: [{ in: "x {a}", out: 1 }]'), /line 8: \{a\} is recursive/],
     ["c.yaml", list("wildcard: true"), /line 5: "Do" needs the wildcard \{a\}, which cannot be spoken/],
-    ["c.yaml", list("values: []"), /line 7: the list "a" has no values/],
+    ["c.yaml", list("values: []"), /line 5: "Do" needs the list "a", which has no values/],
+    ["c.yaml", list("values:"), /line 7: the list "a" has no values/],
     ["c.yaml", list("values: [{ out: 1 }]"), /line 8: a value has no "in"/],
     ["c.yaml", list("range: { from: 1 }"), /line 8: a range needs a number as "to"/],
     ["c.yaml", list("range: { from: 1, to: 2.5 }"), /line 8: .*whole numbers/],
@@ -194,12 +195,16 @@ describe("docs/command-files.md", () => {
   const examples = [...page.matchAll(/^```(?:text|yaml)\n([^]*?)^```/gm)].map((match) => match[1]);
 
   it("has examples that mean what it says, without warnings", () => {
-    const [text, yaml] = [compiled(examples[0]), compiled(examples[1])];
+    const [text, table, yaml] = examples.slice(0, 3).map((example) => compiled(example));
+    assert.deepEqual(table.intents, ["LightOn", "LightOff"]);
     assert.deepEqual(slotsOf(text, "set a timer for twenty five minutes"), [{ minutes: 25 }]);
     assert.deepEqual(slotsOf(yaml, "please dim the sitting room lights to forty percent"), [
       { room: "lounge", brightness: 40, domain: "light" },
     ]);
-    assert.deepEqual([...text.warnings, ...yaml.warnings, ...compiled(`${examples[2]}sonos`).warnings], []);
+    assert.deepEqual(
+      [...text.warnings, ...yaml.warnings, ...table.warnings, ...compiled(`${examples[3]}live sonos`).warnings],
+      [],
+    );
   });
 
   it("states every limit", () => {

@@ -103,7 +103,12 @@ describe("slots", () => {
     const holds = fc.property(fc.array(fc.tuple(phrase, fc.integer({ min: -9, max: 9 })), { minLength: 1 }), (rows) => {
       const values = rows.map(([words, out]) => ({ in: words.join(" "), out }));
       const found = meanings(oneIntent("{list} [light]", { lists: { list: { values } } }));
-      const expected = values.flatMap((value) => [`${value.in}=${value.out}`, `${value.in} light=${value.out}`]);
+      // The sentence's own "light" comes before a value's.
+      const alone = values.filter((value) => !values.some((other) => `${other.in} light` === value.in));
+      const expected = [
+        ...alone.map((one) => `${one.in}=${one.out}`),
+        ...values.map((one) => `${one.in} light=${one.out}`),
+      ];
       assert.deepEqual(new Set(found.map(({ text, slots }) => `${text}=${slots.list}`)), new Set(expected));
     });
     fc.assert(holds, { seed: 3, numRuns: 200 });

@@ -112,7 +112,7 @@ describe("written words", () => {
     ["1/2 1½", "half one and a half"],
     ["1980s", "nineteen eighties"],
     ["R&B", "r and b"],
-    ["A.C. on/off", "a. c. on off"],
+    ["A.C. I/O", "a. c. i o"],
     ["Wi-Fi desk-lamp zone-2", "wi-fi desk lamp zone two"],
     ["DeskLamp living_room", "desk lamp living room"],
     ["“Café,” zoom in.", "cafe zoom in"],

@@ -1,20 +1,22 @@
 // Home Assistant's sentence-template format.
-import type { SlotValue } from "../../model/slots.js";
-import { LIMITS } from "./limits.js";
-import { quote } from "./source.js";
-import type { Block, CommandSource, Context, Definitions, Intent, List, ListValue, Range } from "./source.js";
-import type { OwnPronunciation, Reporter, Sentence } from "./source.js";
-import { checkRange, isTemplate, parseTemplate } from "./template.js";
-import { tooManyCommands } from "./text-file.js";
-import { listOf, mapOf, parseYamlTree, scalarOf, textOf, type Item } from "./yaml-tree.js";
+import type { SlotValue } from "../../../model/slots.js";
+import { checkSlips } from "../slips.js";
+import { emptySource, quote } from "../source.js";
+import type { Block, CommandSource, Context, Definitions, Intent, List, ListValue, Range } from "../source.js";
+import type { OwnPronunciation, Reporter, Sentence } from "../source.js";
+import { checkRange, isTemplate, parseTemplate } from "../template.js";
+import { fieldOf, isTrue, type Item, listOf, mapOf, oneOrMany, scalarOf, textOf } from "./yaml-tree.js";
 
 /** The keys of each kind of map: those that are read, and those that have no bearing on speech. */
 const KEYS = {
-  file: ["language intents lists expansion_rules skip_words rivals pronunciations", "settings responses"],
+  file: [
+    "language intents lists expansion_rules skip_words rivals pronunciations entities areas floors",
+    "settings responses fixtures tests timers media",
+  ],
   intent: ["data groups", ""],
   block: [
-    "sentences slots lists expansion_rules requires_context excludes_context",
-    "response metadata settings required_keywords example",
+    "sentences slots lists expansion_rules requires_context excludes_context required_keywords name_domains inferred_domain",
+    "response metadata settings example speech_to_phrase",
   ],
   list: ["values range wildcard", ""],
   value: ["in out context", "metadata"],
@@ -40,30 +42,45 @@ function sentenceOf(item: Item, what: string, report: Reporter): Sentence {
   return { template: parseTemplate(textOf(item, what, report), item.line, report), line: item.line };
 }
 
-function oneOrMany(item: Item): Item[] {
-  return Array.isArray(item.value) ? item.value : item.value === null ? [] : [item];
+export function spokenSentenceOf(item: Item, report: Reporter): Sentence {
+  const sentence = sentenceOf(item, "a sentence", report);
+  checkSlips(item.text, item.line, report);
+  return sentence;
 }
 
-/** A slot has one value on a device, so a list of them travels as its JSON. */
-function slotValueOf(item: Item, what: string, report: Reporter): SlotValue {
-  if (!Array.isArray(item.value)) return scalarOf(item, what, report);
-  return JSON.stringify(item.value.map((entry) => scalarOf(entry, what, report)));
+function plain({ value }: Item): unknown {
+  if (value instanceof Map) return Object.fromEntries([...value].map(([key, item]) => [key, plain(item)]));
+  return Array.isArray(value) ? value.map(plain) : value;
+}
+
+/** A slot has one value on a device, so a list or a map travels as its JSON. */
+function slotValueOf(item: Item): SlotValue {
+  return typeof item.value === "object" ? JSON.stringify(plain(item)) : item.value;
 }
 
 function contextOf(item: Item | undefined, report: Reporter): Context {
   const context: Context = new Map();
   for (const [key, entry] of mapOf(item, "a context", report)) {
     const inner = entry.value instanceof Map ? entry.value.get("value") : entry;
-    const values = inner ? oneOrMany(inner).map((value) => scalarOf(value, `the context ${quote(key)}`, report)) : [];
-    context.set(key, values);
+    context.set(key, oneOrMany(inner).map(slotValueOf));
   }
   return context;
+}
+
+function contextSlotsOf(item: Item | undefined, report: Reporter): Map<string, string> {
+  const slots = new Map<string, string>();
+  for (const [key, entry] of mapOf(item, "a context", report)) {
+    const slot = fieldOf(entry, "slot");
+    if (slot?.value && !/^(no|off)$/i.test(slot.text)) slots.set(key, isTrue(slot) ? key : slot.text);
+  }
+  return slots;
 }
 
 function listValueOf(item: Item, report: Reporter): ListValue {
   const { line } = item;
   if (!(item.value instanceof Map)) {
     const text = textOf(item, "a list's value", report);
+    checkSlips(text, line, report, "value");
     if (isTemplate(text)) return { spoken: parseTemplate(text, line, report), line };
     return { spoken: { kind: "text", text, line }, out: scalarOf(item, "a list's value", report), line };
   }
@@ -71,9 +88,12 @@ function listValueOf(item: Item, report: Reporter): ListValue {
   const [spoken, out] = [fields.get("in"), fields.get("out")];
   if (!spoken) throw report.error(line, 'a value has no "in"', 'Give the words to say as "in", or quote the value.');
   const text = textOf(spoken, '"in"', report);
+  checkSlips(text, spoken.line, report, "value");
+  if (out?.value === null)
+    report.warn(out.line, '"out" is empty, so the value is what was said', "Fill it in, or remove it.");
   return {
     spoken: isTemplate(text) ? parseTemplate(text, spoken.line, report) : { kind: "text", text, line: spoken.line },
-    out: out && out.value !== null ? slotValueOf(out, '"out"', report) : undefined,
+    out: out && out.value !== null ? slotValueOf(out) : undefined,
     context: contextOf(fields.get("context"), report),
     line,
   };
@@ -107,7 +127,8 @@ function listDefinitionOf(name: string, item: Item, report: Reporter): List {
   const values = listOf(fields.get("values"), '"values"', report).map((value) => listValueOf(value, report));
   if (values.length > 0) return { kind: "values", values };
   if (fields.has("range")) return { kind: "range", range: rangeOf(fields.get("range")!, report) };
-  if (/^(true|yes|on)$/i.test(fields.get("wildcard")?.text ?? "")) return { kind: "wildcard" };
+  if (isTrue(fields.get("wildcard"))) return { kind: "wildcard" };
+  if (Array.isArray(fields.get("values")?.value)) return { kind: "values", values };
   throw report.error(item.line, `${what} has no values`, cure);
 }
 
@@ -120,35 +141,37 @@ function definitionsOf(fields: Map<string, Item>, report: Reporter): Definitions
   };
 }
 
-function blockOf(item: Item, report: Reporter): Block {
+/** @param domainGroups the sets of domains that `name_domains` may name */
+export function dataBlockOf(item: Item, report: Reporter, domainGroups?: Item): Block {
   const fields = fieldsOf(item, "block", 'an entry of "data"', report);
   const sentences = listOf(fields.get("sentences"), '"sentences"', report);
   if (sentences.length === 0) {
     throw report.error(item.line, 'an entry of "data" has no sentences', 'List them below "sentences:".');
   }
   const fixed = [...mapOf(fields.get("slots"), '"slots"', report)].filter(([, { value }]) => value !== null);
-  return {
+  const keywords = oneOrMany(fields.get("required_keywords"));
+  const block: Block = {
     ...definitionsOf(fields, report),
-    sentences: sentences.map((sentence) => sentenceOf(sentence, "a sentence", report)),
-    fixed: new Map(fixed.map(([name, value]) => [name, slotValueOf(value, `the slot ${quote(name)}`, report)])),
+    sentences: sentences.map((sentence) => spokenSentenceOf(sentence, report)),
+    fixed: new Map(fixed.map(([name, value]) => [name, slotValueOf(value)])),
     requires: contextOf(fields.get("requires_context"), report),
     excludes: contextOf(fields.get("excludes_context"), report),
+    contextSlots: contextSlotsOf(fields.get("requires_context"), report),
+    keywords: keywords.length > 0 ? keywords.map((word) => textOf(word, "a keyword", report).toLowerCase()) : undefined,
   };
+  const [named, inferred] = [fields.get("name_domains"), fields.get("inferred_domain")];
+  const domains = oneOrMany(fieldOf(domainGroups, named?.text ?? "") ?? named);
+  if (domains.length > 0) block.requires.set("domain", domains.map(slotValueOf));
+  else if (inferred?.text) block.fixed.set("domain", inferred.text);
+  return block;
 }
 
 function intentsOf(item: Item | undefined, report: Reporter): Intent[] {
-  let commands = 0;
   return [...mapOf(item, '"intents"', report)].map(([name, intent]) => {
     const what = `the intent ${quote(name)}`;
     const fields = intent.value instanceof Map ? fieldsOf(intent, "intent", what, report) : undefined;
-    const named = fields?.get("groups");
-    const groups = named && oneOrMany(named).map((group) => textOf(group, "a group's name", report));
-    const blocks = listOf(fields?.get("data"), '"data"', report).map((entry) => {
-      const block = blockOf(entry, report);
-      commands += block.sentences.length;
-      if (commands > LIMITS.commands) throw tooManyCommands(entry.line, report);
-      return block;
-    });
+    const groups = oneOrMany(fields?.get("groups")).map((group) => textOf(group, "a group's name", report));
+    const blocks = listOf(fields?.get("data"), '"data"', report).map((entry) => dataBlockOf(entry, report));
     if (!name) throw report.error(intent.line, "an intent has no name", "Give it one.");
     if (blocks.length > 0) return { name, line: intent.line, blocks, groups };
     throw report.error(intent.line, `${what} has no data`, 'Put "data:" below it, and "- sentences:" below that.');
@@ -165,12 +188,7 @@ function pronunciationsOf(item: Item | undefined, report: Reporter): OwnPronunci
   );
 }
 
-export function parseYamlFile(text: string, report: Reporter): CommandSource {
-  const tree = parseYamlTree(text, report);
-  if (tree.value !== null && !(tree.value instanceof Map && tree.value.has("intents"))) {
-    const cure = 'Put the commands below "intents:", or list one on each line of a .txt file.';
-    throw report.error(tree.line, 'the key "intents" is missing', cure);
-  }
+export function parseYamlFile(tree: Item, report: Reporter): CommandSource {
   const fields = fieldsOf(tree, "file", "the file", report);
   const language = fields.get("language");
   if (language && !/^(en([-_].*)?|english)$/i.test(language.text)) {
@@ -178,6 +196,7 @@ export function parseYamlFile(text: string, report: Reporter): CommandSource {
     throw report.error(language.line, `typed commands must be in English, not ${quote(language.text)}`, cure);
   }
   return {
+    ...emptySource(),
     ...definitionsOf(fields, report),
     intents: intentsOf(fields.get("intents"), report),
     skipWords: listOf(fields.get("skip_words"), '"skip_words"', report).map((item) => ({
@@ -185,7 +204,6 @@ export function parseYamlFile(text: string, report: Reporter): CommandSource {
       text: textOf(item, "a skip word", report),
       line: item.line,
     })),
-    courtesies: false,
     rivals: listOf(fields.get("rivals"), '"rivals"', report).map((item) => sentenceOf(item, "a rival", report)),
     pronunciations: pronunciationsOf(fields.get("pronunciations"), report),
   };
