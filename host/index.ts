@@ -26,6 +26,7 @@ export { exampleSentences } from "./typed/sentences/examples.js";
 export type { Sentence } from "./typed/sentences/model-graph.js";
 export { understand, type Understanding } from "./typed/sentences/understand.js";
 export type { Slot, SlotValue } from "./model/slots.js";
+export type { Rival, RivalKind } from "./typed/compiling/rivals.js";
 export type { Counters, Guess, HeardWord, Meaning, RejectionReason, Utterance } from "./utterances.js";
 export { features, type FeatureOptions, type FeatureStream } from "./features/extract.js";
 export type { FeatureFormat } from "./features/settings.js";

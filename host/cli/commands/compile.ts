@@ -1,7 +1,8 @@
 import type { Command } from "commander";
+import type { Rival } from "../../typed/compiling/rivals.js";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
 import { integerIn, numberIn, pauseOption } from "../options.js";
-import { fail, note, warn } from "../output.js";
+import { fail, note, print, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
   output: string;
@@ -14,6 +15,8 @@ interface Flags extends AudioFlags {
   maxBytes?: number;
   network?: string;
   allSentences?: boolean;
+  rivals: boolean;
+  listRivals?: boolean;
 }
 
 const EXAMPLES: number = 5;
@@ -25,12 +28,15 @@ async function run(commands: string[], flags: Flags): Promise<void> {
   const { checkOutputs } = await import("../../files/atomic.js");
   const { saveModel } = await import("../../model/model.js");
   const { readTakes } = await import("../../audio/read-takes.js");
+  const { tsvLine } = await import("../../files/tables.js");
   const { ownFiles } = await import("../../typed/commands/sources.js");
   await checkOutputs([flags.output], [...ownFiles(commands), flags.takes, flags.pronunciations, flags.network]);
   const reading = { ...audioOptionsOf(flags), onBadFile: ({ message }: Error) => fail(message) };
   const takes = flags.takes === undefined ? undefined : await readTakes(flags.takes, reading);
-  const model = await compile(commands, { ...flags, takes, onWarning: warn });
+  let rivals: Rival[] = [];
+  const model = await compile(commands, { ...flags, takes, onWarning: warn, onRivals: (added) => (rivals = added) });
   await saveModel(flags.output, model);
+  if (flags.listRivals) await print(rivals.map(({ kind, said, instead }) => tsvLine([kind, said, instead])).join(""));
   const { words, intents = [], slots = [], bytes } = model;
   const counts = [counted(words.length, "word"), counted(intents.length, "intent"), counted(slots.length, "slot")];
   note(`${flags.output}: ${counts.join(", ")}, ${bytes.length} bytes`);
@@ -50,6 +56,8 @@ export function register(program: Command): void {
     .option("--wake-timeout <seconds>", "how long to wait for a command once awake (default: 5)", numberIn(0.1, 3600))
     .option("--spot", "report commands inside other talk too, not only between pauses")
     .addOption(pauseOption())
+    .option("--no-rivals", "add no opposites, negations or words that sound like the commands' own")
+    .option("--list-rivals", "print kind<TAB>what is said<TAB>the word in whose place, for each rival that was added")
     .option("--takes <folder>", "add recorded commands, in any language: a subfolder of three to five takes for each")
     .option(
       "--all-sentences",

@@ -15,10 +15,12 @@ import { withCommas } from "../commands/limits.js";
 import { type Input, nameOf } from "../commands/sources.js";
 import type { CommandSet } from "../commands/types.js";
 import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
+import { COURTESIES } from "../english/rival-words.js";
 import { type CommandOptions, compileCommands, pronouncePhrase } from "./command-set.js";
 import { Grammar } from "./grammar.js";
 import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
+import { addRivals, type Rival } from "./rivals.js";
 
 export interface CompileOptions extends CommandOptions, WakeStateOptions, PauseOptions {
   /** A phrase that must come before the commands, or with no commands, the one thing to listen for. It may name a recorded word. */
@@ -29,6 +31,10 @@ export interface CompileOptions extends CommandOptions, WakeStateOptions, PauseO
   maxBytes?: number;
   /** "full", "small", or the file of a network of your own. Default: the largest that fits. */
   network?: string;
+  /** Whether to add opposites, negations and the like, which are then not taken for commands. Default: true. */
+  rivals?: boolean;
+  /** Gets those that were added. */
+  onRivals?: (rivals: Rival[]) => void;
 }
 
 /** The path of a command file or a folder, or a file's text with a name for messages; or several, which are merged. */
@@ -70,6 +76,9 @@ function build(network: EnglishNetwork, { name, typed, recorded }: Contents, opt
     more = sections;
   }
   if (wake !== undefined && !recorded.has(wake)) grammar.addWakePhrase(pronouncePhrase(wake, options));
+  const rivals = addRivals(grammar, typed?.rivals, options.rivals ?? true);
+  options.onRivals?.(rivals);
+  if (typed?.courtesies) grammar.addCourtesies(COURTESIES);
   const sleeps = wake !== undefined && grammar.intents.all.length > 0;
   more.set(SECTION_WAKE_STATE, wakeStateSection(options, sleeps, network.model.frontEnd));
   more.set(SECTION_ENDPOINTER, endpointerSection(options, network.model.frontEnd));
@@ -93,13 +102,16 @@ export async function compile(commands: Commands | undefined, options: CompileOp
   let smallest = Infinity;
   for (const name of options.network === undefined ? Object.keys(NETWORK_FILES) : [options.network]) {
     const warnings: string[] = [];
+    let rivals: Rival[] = [];
     const model = build(await loadNetwork(name), contents, {
       ...options,
       onWarning: (message) => warnings.push(message),
+      onRivals: (added) => (rivals = added),
     });
     smallest = Math.min(smallest, model.bytes.length);
     if (model.bytes.length > maxBytes) continue;
     for (const message of warnings) onWarning?.(message);
+    options.onRivals?.(rivals);
     return model;
   }
   const cure = "Allow more, give fewer commands, or record a few words for `lifter train`, whose models are smaller.";

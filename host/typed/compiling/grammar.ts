@@ -1,11 +1,12 @@
 // All that one model can be told: typed commands, recorded ones and a wake phrase, under one set of labels.
-import { WAKE_INTENT } from "../../../shared/typed/grammar/graph.js";
+import { NO_NAME, WAKE_INTENT } from "../../../shared/typed/grammar/graph.js";
 import type { Slot } from "../../model/slots.js";
 import { type Acceptor, addState, emptyAcceptor } from "../commands/acceptor.js";
 import type { CommandSet, Mark, Word } from "../commands/types.js";
-import { toPhones } from "../english/phones.js";
+import { pronounceText, toPhones } from "../english/phones.js";
 import type { Sayable, WordGraph } from "./phone-graph.js";
 import type { RecordedWord } from "./recorded-words.js";
+import { SameWords } from "./same-words.js";
 
 export interface GrammarLabel extends Sayable {
   /** The index of its word or, if it is not spoken, of its intent. */
@@ -13,6 +14,10 @@ export interface GrammarLabel extends Sayable {
   /** 0 if it is not spoken. */
   phones: number;
   marks: Mark[];
+  /** In nats. A rival has the name and the marks of the word that it stands for. */
+  rivalCost?: number;
+  /** Of one that ends a command: no further words could change the meaning. */
+  complete?: boolean;
 }
 
 function lineOf(words: number[], endings: number[]): Acceptor {
@@ -52,7 +57,51 @@ export class Grammar {
       if (word < 0) this.addEnding(this.intents.indexOf(typed.intents[intent]), marks);
       else this.addWord(typed.words[word], marks);
     }
-    this.parts.push({ graph: typed.graph, wakes: false });
+    this.parts.push({ graph: this.withCompleteEndings(typed.graph), wakes: false });
+  }
+
+  /** Marks the endings after which there is nothing to wait for. */
+  private withCompleteEndings(graph: Acceptor): Acceptor {
+    const { labels } = this;
+    const { companions } = new SameWords(graph, labels);
+    // The ending that every path from a state has, with no marks on the way, or -1.
+    const soleEndings = graph.arcs.map(() => -1);
+    for (let state = graph.arcs.length - 2; state >= 0; state--) {
+      const endings = graph.arcs[state].map(({ label, to }) =>
+        labels[label].phones === 0 ? label : labels[label].marks.length > 0 ? -1 : soleEndings[to],
+      );
+      soleEndings[state] = endings.every((ending) => ending === endings[0]) ? endings[0] : -1;
+    }
+    const isComplete = (state: number, ending: number): boolean =>
+      [...companions[state]].every(
+        (other) => soleEndings[other] === ending && (other === state || graph.arcs[other].length === 1),
+      );
+    const waiting = new Map<number, number>();
+    const arcs = graph.arcs.map((leaving, state) =>
+      leaving.map(({ label, to }) => {
+        if (labels[label].phones > 0 || isComplete(state, label)) return { label, to };
+        if (!waiting.has(label)) waiting.set(label, labels.push({ ...labels[label], complete: false }) - 1);
+        return { label: waiting.get(label)!, to };
+      }),
+    );
+    return { ...graph, arcs };
+  }
+
+  /** Each may be said before or after a command, as a command of its own that is not reported. One that a command has is left out. */
+  addCourtesies(texts: string[]): void {
+    const used = new Set(this.words.all);
+    const graph = emptyAcceptor();
+    const [said, end] = [addState(graph), addState(graph, true)];
+    graph.arcs[0] = texts
+      .filter((text) => !text.split(" ").every((word) => used.has(word)))
+      .map(pronounceText)
+      .map((pronunciations) => {
+        const label =
+          this.labels.push({ name: NO_NAME, phones: pronunciations[0].length, marks: [], pronunciations }) - 1;
+        return { label, to: said };
+      });
+    graph.arcs[said] = [{ label: this.addEnding(NO_NAME), to: end }];
+    this.parts.push({ graph, wakes: false });
   }
 
   private addWord({ text, pronunciations }: Word, marks: Mark[] = []): number {
@@ -62,7 +111,7 @@ export class Grammar {
   }
 
   private addEnding(name: number, marks: Mark[] = []): number {
-    return this.labels.push({ name, phones: 0, marks, pronunciations: [] }) - 1;
+    return this.labels.push({ name, phones: 0, marks, pronunciations: [], complete: true }) - 1;
   }
 
   /** It ends in two ways: at once if it is clear, or with less evidence if a pause follows. */

@@ -1,6 +1,7 @@
 // The sections that make a grammar a model.
 import { LifterError } from "../../../device/errors.js";
 import { logLikelihood } from "../../../shared/arithmetic/units.js";
+import { EVIDENCE_ONE } from "../../../shared/listening/confidence.js";
 import { SECTION_WORD_NAMES } from "../../../shared/model/sections.js";
 import * as graph from "../../../shared/typed/grammar/graph.js";
 import * as search from "../../../shared/typed/grammar/settings.js";
@@ -8,10 +9,10 @@ import { type Sections, settingsSection } from "../../model/container.js";
 import { TooLargeError } from "../commands/acceptor.js";
 import { withCommas } from "../commands/limits.js";
 import type { Tying } from "../english/phones.js";
-import { evidenceWeights } from "./evidence.js";
-import type { Grammar } from "./grammar.js";
+import type { Grammar, GrammarLabel } from "./grammar.js";
 import { type GraphSteps, toGraphSteps } from "./graph-steps.js";
 import { toPhoneGraph } from "./phone-graph.js";
+import { talkTargets } from "./talk-targets.js";
 
 const MOST_STATES: number = 1_000_000;
 
@@ -29,7 +30,7 @@ export const SEARCH: Record<string, number> = {
   mismatch: 12,
   nothing: 15,
   shortPause: 30,
-  longPause: 72,
+  longPause: 96,
 };
 /** A graph of this many steps has so many beginnings that it gets twice the tokens. */
 const LARGE_GRAPH: number = 20_000;
@@ -70,6 +71,11 @@ function stepsOf(grammar: Grammar, tying: Tying, name: string): GraphSteps {
   }
 }
 
+function traitsOf({ phones, rivalCost = 0, recording, complete }: GrammarLabel): number {
+  const flags = (recording ? graph.TRAIT_RECORDED : 0) | (complete ? graph.TRAIT_COMPLETE : 0);
+  return Math.min(phones, graph.MAX_WORD_PHONES) | (rivalCost << graph.RIVAL_COST_SHIFT) | flags;
+}
+
 /** @param name what an error calls the commands */
 export function commandSections(grammar: Grammar, tying: Tying, name: string): Sections {
   const { labels, longest } = grammar;
@@ -82,7 +88,7 @@ export function commandSections(grammar: Grammar, tying: Tying, name: string): S
   let marksBefore = 0;
   const fields = labels.flatMap((label) => [
     label.name,
-    Math.min(label.phones, graph.MAX_WORD_PHONES),
+    traitsOf(label),
     (marksBefore += label.marks.length) - label.marks.length,
   ]);
   const words = grammar.words.all;
@@ -93,6 +99,7 @@ export function commandSections(grammar: Grammar, tying: Tying, name: string): S
     [graph.SETTING_LONGEST_COMMAND]: longest,
     [graph.SETTING_AWAKE_NODE]: awakeNode,
     [graph.SETTING_ASLEEP_NODE]: asleepNode,
+    [graph.SETTING_TALK_TARGETS]: (EVIDENCE_ONE * talkTargets(grammar)) / 2,
   });
   return new Map<number, ArrayBufferView>([
     [SECTION_WORD_NAMES, new TextEncoder().encode(words.map((word) => `${word}\0`).join(""))],
@@ -101,6 +108,5 @@ export function commandSections(grammar: Grammar, tying: Tying, name: string): S
     [graph.SECTION_COMMAND_LABELS, Int16Array.from([...fields, 0, 0, marks.length])],
     [graph.SECTION_COMMAND_MARKS, Int32Array.from(marks.flatMap(({ slot, amount }) => [slot, amount]))],
     [graph.SECTION_COMMAND_SEARCH, searchSection(steps.length, longest)],
-    [graph.SECTION_COMMAND_EVIDENCE, evidenceWeights(grammar)],
   ]);
 }

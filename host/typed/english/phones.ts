@@ -2,6 +2,7 @@
 // before it and side 1 on the one after, and biphones that sound alike share a state.
 import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { defaultFrontEnd, type FrontEndSettings } from "../../model/front-end-tables.js";
+import { lookUp } from "./dictionary.js";
 
 /** Silence, and then ARPAbet without stress. AX is the unstressed AH, which sounds little like the stressed one. */
 export const PHONES: readonly string[] =
@@ -20,6 +21,16 @@ export const ENGLISH_FRONT_END: FrontEndSettings = {
 /** The phones of a pronunciation in ARPAbet, with or without stress digits. */
 export function toPhones(arpabet: readonly string[]): number[] {
   return arpabet.map((symbol) => PHONES.indexOf(symbol === "AH0" ? "AX" : symbol.replace(/\d$/, "")));
+}
+
+/** Words of the dictionary as one, in each way that they can be said together. */
+export function pronounceText(text: string): number[][] {
+  return text
+    .split(" ")
+    .reduce<number[][]>(
+      (starts, word) => starts.flatMap((start) => lookUp(word)!.map((phones) => [...start, ...toPhones(phones)])),
+      [[]],
+    );
 }
 
 /** The state of each biphone, at `biphoneIndex`. State 0 is silence. */

@@ -1,10 +1,16 @@
 // The best tokens after a step: the paths that have a whole command, and those that may be waiting to go on.
 import type { Int, Score } from "../../arithmetic/formats.js";
-import { NO_LINK } from "../../listening/links.js";
+import { wrapSub } from "../../arithmetic/primitives.js";
+import { logLikelihood } from "../../arithmetic/units.js";
+import { chainLength, linkBefore, NO_LINK } from "../../listening/links.js";
+import { STEP_FRAMES } from "../network/input.js";
 import { NO_SPEECH_STATE } from "../network/layout.js";
-import { isFinalNode } from "./graph.js";
+import { hasTrait, isFinalNode, TRAIT_COMPLETE } from "./graph.js";
 import { type GraphSearch, isOpenEnd } from "./graph-search.js";
-import { DEAD, NO_TOKEN, NODE_BITS, nodeOfKey } from "./tokens.js";
+import { DEAD, NO_LABEL, NO_TOKEN, NODE_BITS, nodeOfKey } from "./tokens.js";
+
+/** Paths this near each other are both in the running. */
+const IN_THE_RUNNING: Score = logLikelihood(4);
 
 /** Each is the best token of its kind, or NO_TOKEN. */
 export class BestTokens {
@@ -25,19 +31,57 @@ function better(search: GraphSearch, token: Int, other: Int): Int {
   return scoreOfToken(search, token) > scoreOfToken(search, other) ? token : other;
 }
 
-export function findBestTokens(bestTokens: BestTokens, search: GraphSearch): void {
+/** The frames since its word, or the pause after one, began. */
+export function ageOfToken(search: GraphSearch, token: Int): Int {
+  return wrapSub(search.frame, search.tokens.starts[token]);
+}
+
+/** While listening, it also ends every path that has paused within a command for longer than `patience` frames. */
+export function findBestTokens(bestTokens: BestTokens, search: GraphSearch, patience: Int): void {
   const tokens = search.tokens;
+  search.best = tokens.first;
   bestTokens.lead = NO_TOKEN;
   bestTokens.closed = NO_TOKEN;
   bestTokens.open = NO_TOKEN;
   bestTokens.paused = NO_TOKEN;
   for (let token = tokens.first; token < tokens.end; token++) {
     const node = nodeOfKey(tokens.keys[token]);
-    if (search.graph.steps[node] !== NO_SPEECH_STATE || tokens.scores[token] === DEAD) continue;
+    const pausing = search.graph.steps[node] === NO_SPEECH_STATE;
+    const within = pausing && tokens.histories[token] !== NO_LINK && !isFinalNode(search.graph, node);
+    if (within && search.listening && ageOfToken(search, token) > patience + STEP_FRAMES) tokens.scores[token] = DEAD;
+    if (tokens.scores[token] > tokens.scores[search.best]) search.best = token;
+    if (!pausing || tokens.scores[token] === DEAD) continue;
     if (tokens.histories[token] === NO_LINK) bestTokens.lead = better(search, token, bestTokens.lead);
-    else if (!isFinalNode(search.graph, node)) bestTokens.paused = better(search, token, bestTokens.paused);
+    else if (within) bestTokens.paused = better(search, token, bestTokens.paused);
     else if (tokens.keys[token] >> NODE_BITS !== search.wordCount) continue;
     else if (isOpenEnd(search, node)) bestTokens.open = better(search, token, bestTokens.open);
     else bestTokens.closed = better(search, token, bestTokens.closed);
   }
+}
+
+function firstFrameOf(search: GraphSearch, token: Int): Int {
+  const links = search.tokens.links;
+  const history = search.tokens.histories[token];
+  if (history === NO_LINK) return search.tokens.starts[token];
+  return links.pauseEnds[linkBefore(links, history, chainLength(links, history) - 1)];
+}
+
+/** Whether the best whole command explains its words as well as no command does, and no longer path has outdone it. */
+export function hasCandidate(bestTokens: BestTokens, search: GraphSearch): boolean {
+  const tokens = search.tokens;
+  const closed = bestTokens.closed;
+  if (closed === NO_TOKEN || tokens.linkScores[tokens.histories[closed]] < search.leadScore - IN_THE_RUNNING)
+    return false;
+  if (search.best === bestTokens.lead || tokens.scores[closed] >= tokens.scores[search.best] - IN_THE_RUNNING)
+    return true;
+  return wrapSub(firstFrameOf(search, search.best), tokens.starts[closed]) >= 0;
+}
+
+/** Whether a path that pauses within a command could still win, against the candidate if there is one. */
+export function mayGoOn(bestTokens: BestTokens, search: GraphSearch, candidate: boolean): boolean {
+  const paused = scoreOfToken(search, bestTokens.paused);
+  if (!candidate) return paused > search.leadScore;
+  const label = search.tokens.labels[bestTokens.closed];
+  const complete = label !== NO_LABEL && hasTrait(search.graph, label, TRAIT_COMPLETE);
+  return paused > search.tokens.scores[bestTokens.closed] - (complete ? 0 : IN_THE_RUNNING);
 }

@@ -1,6 +1,6 @@
 // One step of a Viterbi beam search over the graph. Each path stays in its state, moves to the next, or at a cost
 // passes through that too, as a phone may be shorter than two steps. Scores are relative to the phone loop's best path.
-import type { Int, Score } from "../../arithmetic/formats.js";
+import { type Int, type Score, SCORE_SHIFT } from "../../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
 import { NO_INT32 } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
@@ -23,14 +23,21 @@ import {
   isOpenNode,
   isFinalNode,
   kindOfStep,
+  LABEL_NAME,
+  labelField,
+  NO_NAME,
   OPERAND_BITS,
   OPERAND_MASK,
+  rivalCost,
 } from "./graph.js";
+import { marginAfter, meaningAfter, NO_MARGIN } from "./meaning.js";
 import { advancePhoneLoop, bindPhoneLoop, PhoneLoop } from "./phone-loop.js";
+import { bindRecentSteps, noteStep, RecentSteps } from "./recent-steps.js";
 import { bindSearchSettings, SearchSettings } from "./settings.js";
 import {
   bindTokens,
   DEAD,
+  misfitAfter,
   NO_LABEL,
   NO_TOKEN,
   NODE_BITS,
@@ -48,7 +55,10 @@ const WALK_HISTORY: Int = 2;
 const WALK_LABEL: Int = 3;
 const WALK_START: Int = 4;
 const WALK_SKIPPED: Int = 5;
-const WALK_FIELDS: Int = 6;
+const WALK_MEANING: Int = 6;
+const WALK_MARGIN: Int = 7;
+const WALK_MISFIT: Int = 8;
+const WALK_FIELDS: Int = 9;
 const MAX_FORKS: Int = 16;
 /** Steps of the graph that may be followed for each token, which only a forged graph uses up. */
 const STEPS_A_TOKEN: Int = 1000;
@@ -56,8 +66,8 @@ const GREATEST_PATH_SCORE: Score = 1 << 24;
 /** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
 const CUT_OFF_COST: Score = logLikelihood(5);
 const IDLE_BEAM: Score = logLikelihood(7);
-/** While listening, no path recovers from this. */
-export const HOPELESS: Score = logLikelihood(-50);
+/** While listening, talk takes the path before any word no lower than this, so a command may begin in the midst of it. */
+const LOWEST_LEAD: Score = logLikelihood(-40);
 /** Words of other commands that may lie behind the one being heard. */
 export const WORDS_BEHIND: Int = 48;
 
@@ -66,6 +76,7 @@ export class GraphSearch {
   graph: Graph = new Graph();
   loop: PhoneLoop = new PhoneLoop();
   tokens: Tokens = new Tokens();
+  recent: RecentSteps = new RecentSteps();
   walks: Int32Array = NO_INT32;
   stepsLeft: Int = 0;
   /** 0 for any number. */
@@ -80,8 +91,13 @@ export class GraphSearch {
   beam: Score = 0;
   threshold: Score = 0;
   best: Int = 0;
-  /** What this step gives a pause, against the phone loop. */
+  /** The path before any word: its node, and its Score. */
+  leadNode: Int = 0;
+  leadScore: Score = 0;
+  /** Against the phone loop, what this step gives a pause within a command, one at its ends, and the best state. */
   pauseScore: Score = 0;
+  edgeScore: Score = 0;
+  slack: Score = 0;
 }
 
 export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: Arena, scorer: PhoneScorer): void {
@@ -90,6 +106,7 @@ export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: 
   bindPhoneLoop(search.loop, model, arena, scorer.network.states);
   const tokens = search.settings.tokens;
   bindTokens(search.tokens, arena, tokens, tokens + (tokens >> 1) + 2 * (WORDS_BEHIND + search.graph.longest));
+  bindRecentSteps(search.recent, arena);
   search.walks = takeInt32(arena, (MAX_FORKS + 1) * WALK_FIELDS);
 }
 
@@ -97,11 +114,16 @@ export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: 
 export function enterSilence(search: GraphSearch, node: Int, score: Score): void {
   const tokens = search.tokens;
   const token = tokenAt(tokens, node);
+  search.leadNode = node;
+  search.leadScore = score;
   if (token === NO_TOKEN || tokens.scores[token] >= score) return;
   tokens.scores[token] = score;
   tokens.histories[token] = NO_LINK;
   tokens.labels[token] = NO_LABEL;
   tokens.starts[token] = search.frame;
+  tokens.meanings[token] = 0;
+  tokens.margins[token] = NO_MARGIN;
+  tokens.misfits[token] = 0;
   if (score > tokens.scores[search.best]) search.best = token;
 }
 
@@ -119,20 +141,21 @@ export function isOpenEnd(search: GraphSearch, node: Int): boolean {
   return search.listening && (search.spotting ? isFinalNode(search.graph, node) : isOpenNode(search.graph, node));
 }
 
-function scoreNode(search: GraphSearch, scorer: PhoneScorer, node: Int): Score {
+/** The paths before any word and after a whole command are answers, so no beam takes them. */
+function isKept(graph: Graph, node: Int): boolean {
+  if (graph.steps[node] !== NO_SPEECH_STATE) return false;
+  return node === graph.awakeNode || node === graph.asleepNode || isFinalNode(graph, node);
+}
+
+function scoreNode(search: GraphSearch, scorer: PhoneScorer, node: Int, kept: boolean): Score {
   const state = search.graph.steps[node];
-  if (state === NO_SPEECH_STATE) return isOpenEnd(search, node) ? 0 : search.pauseScore;
+  if (kept) return isOpenEnd(search, node) ? 0 : search.edgeScore;
+  if (state === NO_SPEECH_STATE) return search.pauseScore;
   if (search.ended) return 0 - CUT_OFF_COST;
   return maximum(
     scorePhoneState(scorer, state, search.loop.bestState) - search.loop.gain,
     0 - search.settings.mismatchCost,
   );
-}
-
-/** The paths before any word and after a whole command are answers, so no beam takes them. */
-function isKept(graph: Graph, node: Int): boolean {
-  if (graph.steps[node] !== NO_SPEECH_STATE) return false;
-  return node === graph.awakeNode || node === graph.asleepNode || isFinalNode(graph, node);
 }
 
 /** While nobody speaks, a path that is far behind silence will lose to one that starts later. */
@@ -144,14 +167,24 @@ function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
   const walks = search.walks;
   const tokens = search.tokens;
   const node = nodeOfKey(walks[walk + WALK_KEY]);
-  const score = clamp(
-    walks[walk + WALK_SCORE] + scoreNode(search, scorer, node),
-    0 - GREATEST_PATH_SCORE,
-    GREATEST_PATH_SCORE,
-  );
-  if (score < search.threshold && !isKept(search.graph, node)) return;
+  const kept = isKept(search.graph, node);
+  const gain = scoreNode(search, scorer, node, kept);
+  const score = clamp(walks[walk + WALK_SCORE] + gain, 0 - GREATEST_PATH_SCORE, GREATEST_PATH_SCORE);
+  if (score < search.threshold && !kept) return;
   const token = tokenAt(tokens, walks[walk + WALK_KEY]);
-  if (token === NO_TOKEN || score <= tokens.scores[token]) return;
+  if (token === NO_TOKEN) return;
+  const lead = score - tokens.scores[token];
+  const same = walks[walk + WALK_MEANING] === tokens.meanings[token];
+  const inLastState = walks[walk + WALK_LABEL] !== NO_LABEL;
+  if (lead <= 0) {
+    tokens.margins[token] = marginAfter(tokens.margins[token], 0 - lead, same, walks[walk + WALK_MARGIN], inLastState);
+    return;
+  }
+  tokens.margins[token] = marginAfter(walks[walk + WALK_MARGIN], lead, same, tokens.margins[token], inLastState);
+  tokens.misfits[token] = kept
+    ? walks[walk + WALK_MISFIT]
+    : misfitAfter(walks[walk + WALK_MISFIT], search.slack - gain);
+  tokens.meanings[token] = walks[walk + WALK_MEANING];
   tokens.scores[token] = score;
   tokens.histories[token] = walks[walk + WALK_HISTORY];
   tokens.labels[token] = walks[walk + WALK_LABEL];
@@ -174,6 +207,8 @@ function leaveState(search: GraphSearch, walk: Int): boolean {
     );
     if (link === NO_LINK) return false;
     search.tokens.linkScores[link] = walks[walk + WALK_SCORE];
+    search.tokens.linkMargins[link] = walks[walk + WALK_MARGIN];
+    walks[walk + WALK_MARGIN] = NO_MARGIN;
     walks[walk + WALK_HISTORY] = link;
     walks[walk + WALK_LABEL] = NO_LABEL;
   }
@@ -198,14 +233,20 @@ function passStep(search: GraphSearch, walk: Int, kind: Int, operand: Int): bool
   const walks = search.walks;
   const key = walks[walk + WALK_KEY];
   walks[walk + WALK_KEY] = key + 1 + (kind === GRAPH_JUMP ? operand : 0);
-  if (kind === GRAPH_WORD || kind === GRAPH_INTENT) walks[walk + WALK_LABEL] = operand;
+  if (kind === GRAPH_WORD || kind === GRAPH_INTENT) {
+    walks[walk + WALK_LABEL] = operand;
+    walks[walk + WALK_MEANING] = meaningAfter(search.graph, walks[walk + WALK_MEANING], operand);
+    walks[walk + WALK_SCORE] -= rivalCost(search.graph, operand) << SCORE_SHIFT;
+  }
   if (kind === GRAPH_WORD) {
     walks[walk + WALK_SCORE] -= search.settings.wordCost;
-    if (search.wordCount > 0) walks[walk + WALK_KEY] += 1 << NODE_BITS;
-    return search.wordCount === 0 || key >> NODE_BITS < search.wordCount;
+    if (search.wordCount === 0 || labelField(search.graph, operand, LABEL_NAME) === NO_NAME) return true;
+    walks[walk + WALK_KEY] += 1 << NODE_BITS;
+    return key >> NODE_BITS < search.wordCount;
   }
   if (kind !== GRAPH_END) return true;
   if (operand === 0) walks[walk + WALK_SCORE] -= search.settings.repeatCost;
+  else walks[walk + WALK_MISFIT] = 0;
   walks[walk + WALK_KEY] = key - nodeOfKey(key) + search.graph.awakeNode + 1;
   return !search.spotting && walks[walk + WALK_SCORE] >= search.threshold;
 }
@@ -220,6 +261,9 @@ function extendToken(search: GraphSearch, scorer: PhoneScorer, token: Int): void
   walks[WALK_LABEL] = tokens.labels[token];
   walks[WALK_START] = tokens.starts[token];
   walks[WALK_SKIPPED] = 0;
+  walks[WALK_MEANING] = tokens.meanings[token];
+  walks[WALK_MARGIN] = tokens.margins[token];
+  walks[WALK_MISFIT] = tokens.misfits[token];
   arrive(search, scorer, 0);
   let walk = leaveState(search, 0) ? 0 : -1;
   let upper = 0;
@@ -248,18 +292,31 @@ function adjustBeam(search: GraphSearch): void {
     : minimum(search.beam + (change >> 1) + 1, search.settings.beam);
 }
 
+function scorePauses(search: GraphSearch, scorer: PhoneScorer): void {
+  const loop = search.loop;
+  const settings = search.settings;
+  search.pauseScore = 0;
+  search.edgeScore = 0;
+  search.slack = 0;
+  if (search.ended) return;
+  advancePhoneLoop(loop, settings, scorer.scores, search.frame);
+  search.slack = loop.bestState - loop.gain;
+  search.edgeScore = maximum(loop.pauseState - loop.gain, 0 - settings.fillerCost);
+  search.pauseScore = search.listening
+    ? maximum(loop.pauseState - loop.gain, 0 - settings.mismatchCost)
+    : search.edgeScore;
+  noteStep(search.recent, loop.bestState - loop.pauseState, search.slack, search.leadScore);
+}
+
 /** Advances every path over the scorer's step, or over a step of silence once the input has ended. */
 export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): void {
   const tokens = search.tokens;
-  const settings = search.settings;
-  if (!search.ended) advancePhoneLoop(search.loop, settings, scorer.scores, search.frame);
-  const worstPause = 0 - (search.listening ? settings.mismatchCost : settings.fillerCost);
-  search.pauseScore = search.ended ? 0 : maximum(scorer.scores[NO_SPEECH_STATE] - search.loop.gain, worstPause);
+  scorePauses(search, scorer);
   if (tokens.links.free < tokens.capacity >> 1) reclaimHistories(tokens);
   const first = tokens.first;
   const end = tokens.end;
   const best = search.best;
-  const floor = search.listening ? HOPELESS : DEAD + 1;
+  const floor = search.listening ? LOWEST_LEAD - search.settings.beam : DEAD + 1;
   const threshold = maximum(tokens.scores[best] - beamOf(search, scorer), floor);
   turnTokens(tokens);
   search.best = tokens.first;
@@ -273,4 +330,6 @@ export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): vo
     if (score >= threshold || isKept(search.graph, nodeOfKey(tokens.keys[token]))) extendToken(search, scorer, token);
   }
   adjustBeam(search);
+  const lowest = search.spotting ? 0 : search.listening ? LOWEST_LEAD : 0 - GREATEST_PATH_SCORE;
+  enterSilence(search, search.leadNode, clamp(search.leadScore + search.edgeScore, lowest, GREATEST_PATH_SCORE));
 }

@@ -17,7 +17,7 @@ export const SECTION_COMMAND_GRAPH: Int = 105;
 export const SECTION_COMMAND_LABELS: Int = 106;
 export const SECTION_COMMAND_MARKS: Int = 107;
 export const SECTION_COMMAND_SEARCH: Int = 108;
-export const SECTION_COMMAND_EVIDENCE: Int = 109;
+// Models of format 2 have a section 109, which nothing reads.
 
 export const SETTING_COMMAND_WORDS: Int = 0;
 export const SETTING_COMMAND_INTENTS: Int = 1;
@@ -27,6 +27,8 @@ export const SETTING_LONGEST_COMMAND: Int = 3;
 /** The silence before any command, and that before the wake phrase alone. */
 export const SETTING_AWAKE_NODE: Int = 4;
 export const SETTING_ASLEEP_NODE: Int = 5;
+/** As EVIDENCE_TALK_TARGETS has it. */
+export const SETTING_TALK_TARGETS: Int = 6;
 
 /** Stay in this state for a step or more. */
 export const GRAPH_STATE: Int = 0;
@@ -45,18 +47,25 @@ export const OPERAND_BITS: Int = 13;
 export const OPERAND_MASK: Int = (1 << OPERAND_BITS) - 1;
 export const MAX_GRAPH_STEPS: Int = 1 << 22;
 
-/** A label's word or intent, its number of phones, and its first mark. One more label closes the last one's marks. */
+/** A label's word or intent, its traits, and its first mark. One more label closes the last one's marks. */
 export const LABEL_NAME: Int = 0;
-/** 0 for the label of an intent. */
-export const LABEL_PHONES: Int = 1;
+export const LABEL_TRAITS: Int = 1;
 export const LABEL_FIRST_MARK: Int = 2;
 export const LABEL_FIELDS: Int = 3;
+/** The traits' low bits are the number of phones, which is 0 for an intent. Above them is a rival's cost in nats. */
+export const RIVAL_COST_SHIFT: Int = 8;
+export const MAX_RIVAL_COST: Int = 31;
+export const TRAIT_RECORDED: Int = 1 << 13;
+/** Of an intent: no words that follow can change the meaning, so there is no need to wait for them. */
+export const TRAIT_COMPLETE: Int = 1 << 14;
 export const MAX_LABELS: Int = 32000;
 export const MAX_COMMAND_WORDS: Int = 250;
 export const MAX_SLOTS: Int = 1000;
 export const MAX_WORD_PHONES: Int = 100;
 /** The name in the label that ends the wake phrase. */
 export const WAKE_INTENT: Int = -1;
+/** The name of a word that is not reported, such as "please", and that which ends a sentence that is no command. */
+export const NO_NAME: Int = -2;
 
 export class Graph {
   size: Int = 0;
@@ -98,10 +107,13 @@ function checkLabels(graph: Graph, model: ModelReader, marks: Int): void {
   const intents = readSetting(model, SECTION_COMMANDS, SETTING_COMMAND_INTENTS, 0, MAX_LABELS);
   const labels = graph.labels;
   for (let at = 0; at < graph.labelCount * LABEL_FIELDS; at += LABEL_FIELDS) {
-    const phones = labels[at + LABEL_PHONES];
+    const phones = labels[at + LABEL_TRAITS] & ((1 << RIVAL_COST_SHIFT) - 1);
     const name = labels[at + LABEL_NAME];
-    requireOfModel(model, phones >= 0 && phones <= MAX_WORD_PHONES);
-    requireOfModel(model, phones > 0 ? name >= 0 && name < words : name >= WAKE_INTENT && name < intents);
+    requireOfModel(model, labels[at + LABEL_TRAITS] >= 0 && phones <= MAX_WORD_PHONES);
+    requireOfModel(
+      model,
+      name === NO_NAME || (phones > 0 ? name >= 0 && name < words : name >= WAKE_INTENT && name < intents),
+    );
     requireOfModel(model, labels[at + LABEL_FIRST_MARK] >= 0 && labels[at + LABEL_FIELDS + LABEL_FIRST_MARK] <= marks);
   }
   for (let mark = 0; mark < marks; mark++)
@@ -127,6 +139,23 @@ export function bindGraph(graph: Graph, model: ModelReader, states: Int, measuri
 
 export function labelField(graph: Graph, label: Int, field: Int): Int {
   return graph.labels[label * LABEL_FIELDS + field];
+}
+
+export function phonesOfLabel(graph: Graph, label: Int): Int {
+  return labelField(graph, label, LABEL_TRAITS) & ((1 << RIVAL_COST_SHIFT) - 1);
+}
+
+/** In nats, and 0 unless it is a rival: something that people say in a command's place. It has that command's names. */
+export function rivalCost(graph: Graph, label: Int): Int {
+  return (labelField(graph, label, LABEL_TRAITS) >> RIVAL_COST_SHIFT) & MAX_RIVAL_COST;
+}
+
+export function hasTrait(graph: Graph, label: Int, trait: Int): boolean {
+  return (labelField(graph, label, LABEL_TRAITS) & trait) !== 0;
+}
+
+export function hasMarks(graph: Graph, label: Int): boolean {
+  return labelField(graph, label + 1, LABEL_FIRST_MARK) > labelField(graph, label, LABEL_FIRST_MARK);
 }
 
 /** Whether a node is the silence after a whole command, or after the wake phrase. */

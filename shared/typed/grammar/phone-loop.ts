@@ -1,7 +1,7 @@
 // The model of everything else that can be heard: any phones in any order, at a cost for each, and a state for silence
 // and other sounds. Commands are scored against its best path, so a path's Score is a log likelihood ratio.
 import type { Int, Score } from "../../arithmetic/formats.js";
-import { maximum } from "../../arithmetic/integers.js";
+import { clamp, maximum } from "../../arithmetic/integers.js";
 import { NO_INT16, NO_INT32, wrapSub } from "../../arithmetic/primitives.js";
 import { fill32 } from "../../arithmetic/vectors.js";
 import { type ModelReader, readSetting, requireRising, sectionInt16 } from "../../model/reader.js";
@@ -21,15 +21,17 @@ export class PhoneLoop {
   bestPhoneEnd: Score = 0;
   /** The frame at which the best path into silence got there. */
   silenceStart: Int = 0;
-  /** In the last step: what the best path gained, and the best state's Score. */
+  /** In the last step: what the best path gained, the best state's Score, and a pause's. */
   gain: Score = 0;
   bestState: Score = 0;
+  pauseState: Score = 0;
 }
 
 export function bindPhoneLoop(loop: PhoneLoop, model: ModelReader, arena: Arena, states: Int): void {
   loop.positions = 2 * readSetting(model, SECTION_PHONE_SHAPE, SETTING_PHONES, 1, 256);
   loop.firstStates = sectionInt16(model, SECTION_BIPHONE_STATES, loop.positions + 1);
-  requireRising(model, loop.firstStates, loop.positions, NO_SPEECH_STATE + 1, states, 1);
+  if (!model.broken)
+    requireRising(model, loop.firstStates, loop.positions, clamp(loop.firstStates[0], 1, 2), states, 1);
   loop.paths = takeInt32(arena, loop.positions);
 }
 
@@ -52,8 +54,9 @@ export function advancePhoneLoop(loop: PhoneLoop, settings: SearchSettings, scor
   const paths = loop.paths;
   const entering = maximum(loop.silence, loop.bestPhoneEnd) - settings.phoneCost;
   if (loop.bestPhoneEnd > loop.silence) loop.silenceStart = frame;
-  const silence = maximum(loop.silence, loop.bestPhoneEnd) + scores[NO_SPEECH_STATE];
-  let bestState: Score = scores[NO_SPEECH_STATE];
+  loop.pauseState = maximum(scores[NO_SPEECH_STATE], scores[loop.firstStates[0] - 1]);
+  const silence = maximum(loop.silence, loop.bestPhoneEnd) + loop.pauseState;
+  let bestState = loop.pauseState;
   let bestEnd = UNREACHED_PHONE;
   let best = silence;
   for (let position = 0; position < loop.positions; position += 2) {

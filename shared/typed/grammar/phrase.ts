@@ -2,20 +2,13 @@
 // the search can start again while it is reported, a command to a frame.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { minimum } from "../../arithmetic/integers.js";
-import { NO_INT16, NO_INT32, wrapAdd } from "../../arithmetic/primitives.js";
+import { NO_INT16, NO_INT32 } from "../../arithmetic/primitives.js";
+import { fill16 } from "../../arithmetic/vectors.js";
 import { chainLength } from "../../listening/links.js";
-import type { Meter } from "../../listening/meter.js";
-import {
-  addResult,
-  RESULT_END,
-  RESULT_FIELDS,
-  RESULT_INTENT,
-  RESULT_SLOT,
-  type Results,
-} from "../../listening/results.js";
 import { type Arena, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { type Graph, LABEL_FIRST_MARK, LABEL_NAME, LABEL_PHONES, labelField, WAKE_INTENT } from "./graph.js";
-import { NO_LABEL, type Tokens } from "./tokens.js";
+import { type Graph, LABEL_NAME, labelField, NO_NAME, phonesOfLabel, rivalCost, WAKE_INTENT } from "./graph.js";
+import { WIDEST_MARGIN } from "./meaning.js";
+import { NO_LABEL, type Tokens, worstMisfit } from "./tokens.js";
 
 export const NO_ENTRY: Int = -1;
 
@@ -26,7 +19,13 @@ export class Phrase {
   ends: Int32Array = NO_INT32;
   /** The path's Score at the end of each. */
   scores: Int32Array = NO_INT32;
+  /** What each word adds to that, and its margin over another meaning. */
+  ratios: Int16Array = NO_INT16;
+  margins: Int16Array = NO_INT16;
+  misfit: Score = 0;
+  /** Of the slots that each entry fills, and of the whole. */
   confidences: Int16Array = NO_INT16;
+  confidence: Int = 0;
   /** The entries that count are `first` up to `end` - 1, and the Score before them is `opening`. */
   first: Int = 0;
   end: Int = 0;
@@ -39,11 +38,36 @@ export function bindPhrase(phrase: Phrase, arena: Arena, capacity: Int): void {
   phrase.starts = takeInt32(arena, capacity);
   phrase.ends = takeInt32(arena, capacity);
   phrase.scores = takeInt32(arena, capacity);
+  phrase.ratios = takeInt16(arena, capacity);
+  phrase.margins = takeInt16(arena, capacity);
   phrase.confidences = takeInt16(arena, capacity);
 }
 
 export function isIntentEntry(phrase: Phrase, graph: Graph, entry: Int): boolean {
-  return labelField(graph, phrase.labels[entry], LABEL_PHONES) === 0;
+  return phonesOfLabel(graph, phrase.labels[entry]) === 0;
+}
+
+export function isUnnamed(phrase: Phrase, graph: Graph, entry: Int): boolean {
+  return labelField(graph, phrase.labels[entry], LABEL_NAME) === NO_NAME;
+}
+
+/** False if it holds only what is never reported. */
+export function hasCommand(phrase: Phrase, graph: Graph): boolean {
+  for (let entry = phrase.first; entry < phrase.end; entry++)
+    if (isIntentEntry(phrase, graph, entry) && !isUnnamed(phrase, graph, entry)) return true;
+  return false;
+}
+
+export function hasRival(phrase: Phrase, graph: Graph): boolean {
+  for (let entry = phrase.first; entry < phrase.end; entry++)
+    if (rivalCost(graph, phrase.labels[entry]) > 0) return true;
+  return false;
+}
+
+/** Gives a margin, as meaning.ts keeps it, to the word that it concerns. */
+function noteMargin(phrase: Phrase, entry: Int, margin: Int): void {
+  const word = (margin & 1) === 1 || entry === 0 ? entry : entry - 1;
+  phrase.margins[word] = minimum(phrase.margins[word], margin >> 1);
 }
 
 function setEntry(phrase: Phrase, entry: Int, label: Int, start: Int, end: Int, score: Score): void {
@@ -59,14 +83,18 @@ export function readPhrase(phrase: Phrase, tokens: Tokens, token: Int, frame: In
   let link = tokens.histories[token];
   const last = chainLength(links, link);
   if (last === 0 || last >= phrase.capacity || tokens.labels[token] === NO_LABEL) return false;
+  fill16(phrase.margins, last + 1, WIDEST_MARGIN);
+  // Paths that meet in the last pause differ in their last word, or in their intent.
+  noteMargin(phrase, last, tokens.margins[token] & ~1);
   setEntry(phrase, last, tokens.labels[token], tokens.starts[token], frame, tokens.scores[token]);
   for (let entry = last - 1; entry >= 0; entry--) {
     setEntry(phrase, entry, links.words[link], links.pauseEnds[link], links.wordEnds[link], tokens.linkScores[link]);
+    noteMargin(phrase, entry, tokens.linkMargins[link]);
     link = links.previous[link];
   }
   phrase.first = 0;
   phrase.end = last + 1;
-  phrase.opening = 0;
+  phrase.misfit = worstMisfit(tokens.misfits[token]);
   return true;
 }
 
@@ -83,36 +111,4 @@ export function lastWakeEntry(phrase: Phrase, graph: Graph): Int {
 export function dropThrough(phrase: Phrase, entry: Int): void {
   phrase.first = entry + 1;
   phrase.opening = phrase.scores[entry];
-}
-
-/** Adds a label's marks to the slots that lie in the results from `firstSlot` on. */
-function addMarks(graph: Graph, label: Int, results: Results, firstSlot: Int): void {
-  const end = labelField(graph, label + 1, LABEL_FIRST_MARK);
-  for (let mark = labelField(graph, label, LABEL_FIRST_MARK); mark < end; mark++) {
-    const slot = graph.marks[2 * mark];
-    let at = firstSlot * RESULT_FIELDS;
-    while (at < results.count * RESULT_FIELDS && results.entries[at + 1] !== slot) at += RESULT_FIELDS;
-    if (at === results.count * RESULT_FIELDS) addResult(results, RESULT_SLOT, slot, graph.marks[2 * mark + 1], 0);
-    else results.entries[at + 2] = wrapAdd(results.entries[at + 2], graph.marks[2 * mark + 1]);
-  }
-}
-
-/** Reports the first command that is left. */
-export function reportCommand(phrase: Phrase, graph: Graph, results: Results, meter: Meter): void {
-  const first = phrase.first;
-  let last = first;
-  let confidence = 100;
-  for (; last < phrase.end - 1 && !isIntentEntry(phrase, graph, last); last++) {
-    const word = labelField(graph, phrase.labels[last], LABEL_NAME);
-    addResult(results, word, phrase.starts[last], phrase.ends[last], phrase.confidences[last]);
-    confidence = minimum(confidence, phrase.confidences[last]);
-  }
-  phrase.first = last + 1;
-  if (last === first) return;
-  const firstSlot = results.count;
-  for (let entry = first; entry <= last; entry++) addMarks(graph, phrase.labels[entry], results, firstSlot);
-  const intent = labelField(graph, phrase.labels[last], LABEL_NAME);
-  if (intent !== WAKE_INTENT && isIntentEntry(phrase, graph, last)) addResult(results, RESULT_INTENT, intent, 0, 0);
-  addResult(results, RESULT_END, phrase.starts[first], phrase.ends[last - 1], confidence);
-  meter.utterances = wrapAdd(meter.utterances, 1);
 }

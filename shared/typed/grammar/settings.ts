@@ -29,13 +29,13 @@ export class SearchSettings {
   wordCost: Score = 0;
   /** For a command that follows another. */
   repeatCost: Score = 0;
-  /** In a recording that is recognised whole: the most that a step of any sound costs a pause. */
+  /** The most that a step of any sound costs the pauses around a command, or in a recording that is recognised whole, any. */
   fillerCost: Score = 0;
   /** The most that a step costs any other state, so that a bang cannot veto a command. */
   mismatchCost: Score = 0;
   /** For finding no command in such a recording, if anything in it is like speech. */
   nothingCost: Score = 0;
-  /** In frames: the pause that ends a command, and that which ends one that could go on. */
+  /** In frames: the endpointer's short pause, and its patience unless the model states another. */
   shortPause: Int = 0;
   longPause: Int = 0;
 }

@@ -3,7 +3,7 @@
 // The floor falls quickly and rises slowly, so it follows the noise. The ceiling does the opposite, and follows the
 // speaker and the channel. Both are kept for pairs of bands.
 import type { Int, LogPower } from "../../arithmetic/formats.js";
-import { clamp, minimum, roundShift } from "../../arithmetic/integers.js";
+import { clamp, maximum, minimum, roundShift } from "../../arithmetic/integers.js";
 import { divide, NO_INT16 } from "../../arithmetic/primitives.js";
 import { copy16, fill16 } from "../../arithmetic/vectors.js";
 import { type Arena, takeInt16 } from "../../runtime/arena.js";
@@ -31,6 +31,8 @@ export class PhoneInput {
   ceiling: Int16Array = NO_INT16;
   /** Counted up to MEAN_MEMORY_STEPS. */
   steps: Int = 0;
+  /** How loud the step is: halfway between its mean and its strongest pair of bands. */
+  level: LogPower = 0;
   /** The INPUT_WIDTH values of the step. */
   values: Int16Array = NO_INT16;
 }
@@ -71,6 +73,8 @@ function centreBand(input: PhoneInput, band: Int): LogPower {
 export function normaliseStep(input: PhoneInput): void {
   input.steps = minimum(input.steps + 1, MEAN_MEMORY_STEPS);
   let total = 0;
+  let levels = 0;
+  let strongest = 0;
   for (let pair = 0; pair < BAND_PAIRS; pair++) {
     const level = (centreBand(input, 2 * pair) + centreBand(input, 2 * pair + 1)) >> 1;
     const floor = input.steps === 1 ? level : input.floor[pair];
@@ -81,7 +85,10 @@ export function normaliseStep(input: PhoneInput): void {
     input.values[INPUT_FLOOR + pair] = toInput(input.floor[pair] - mean);
     input.values[INPUT_CEILING + pair] = toInput(input.ceiling[pair] - mean);
     total += mean;
+    levels += level;
+    strongest = maximum(strongest, level);
   }
+  input.level = (strongest + divide(levels, BAND_PAIRS)) >> 1;
   const average = divide(total, BAND_PAIRS);
   for (let band = 0; band < PHONE_BANDS; band++) input.values[INPUT_MEAN + band] = toInput(input.mean[band] - average);
 }

@@ -9,9 +9,12 @@ export const SECTION_PHONE_WEIGHTS: Int = 98;
 /** A Pair for each row of every layer: its scale, and its bias. */
 export const SECTION_PHONE_FACTORS: Int = 99;
 /**
- * Where each phone's left and right biphone states begin, then the number of states. State 0 is all that is no speech.
+ * Where each phone's left and right biphone states begin, then the number of states. The states before the first
+ * are a pause: state 0 is silence and other sounds, and state 1, if it is none of a phone's, is talk in the background.
  */
 export const SECTION_BIPHONE_STATES: Int = 100;
+/** The weights of shared/listening/confidence.ts that were fitted for this network. */
+export const SECTION_PHONE_CONFIDENCE: Int = 129;
 /** One more layer, over the embedding's direction: a row for each state of the recorded words. */
 export const SECTION_TEMPLATE_WEIGHTS: Int = 101;
 export const SECTION_TEMPLATE_FACTORS: Int = 102;

@@ -50,7 +50,8 @@ export class PhoneScorer {
   /** The caller sets this while it hears no speech and awaits none, which allows idling. */
   mayIdle: boolean = false;
   idle: boolean = false;
-  /** Whether the last frame dropped a step unheard. */
+  /** Whether the last frame made a step of input, and whether it dropped one unheard. */
+  stepped: boolean = false;
   skipped: boolean = false;
 }
 
@@ -111,7 +112,8 @@ export function observePhones(scorer: PhoneScorer, inputEnded: boolean): boolean
   const network = scorer.network;
   const part = scorer.part;
   scorer.skipped = false;
-  if (scorer.stacked === STEP_FRAMES) {
+  scorer.stepped = scorer.stacked === STEP_FRAMES;
+  if (scorer.stepped) {
     scorer.stacked = 0;
     normaliseStep(scorer.input);
     watchForOnset(scorer.onsets, scorer.input.values, scorer.mayIdle);
