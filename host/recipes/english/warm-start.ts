@@ -5,7 +5,7 @@ import * as layout from "../../../shared/typed/network/layout.js";
 import { meanPower } from "../../../sim/sounds.js";
 import { unpackLayer } from "../../typed/compiling/layer-packing.js";
 import type { EnglishNetwork } from "../../typed/english/network-file.js";
-import { SILENCE, type Tying } from "../../typed/english/phones.js";
+import { firstPhoneState, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { INPUT_UNIT } from "./inputs.js";
 import { FIRST_PHONE_STATE } from "./labels.js";
 import type { FloatNetwork, Parameter } from "./network.js";
@@ -29,7 +29,9 @@ function balance(first: Parameter, second: Parameter): void {
 
 /** Each state takes the mean weights of the states that its halves of phones had in the file. */
 function retie({ weights: { rows, columns, values } }: Parameter, from: Tying, to: Tying): void {
-  const sources = Array.from({ length: columns }, (_, state) => (state < FIRST_PHONE_STATE ? [SILENCE] : []));
+  const sources = Array.from({ length: columns }, (_, state) =>
+    state < FIRST_PHONE_STATE ? [Math.min(state, firstPhoneState(from) - 1)] : [],
+  );
   to.forEach((state, half) => state !== SILENCE && sources[state].push(from[half]));
   for (let at = 0; at < rows * columns; at += columns) {
     const row = values.slice(at, at + columns);
@@ -53,15 +55,22 @@ export function importNetwork(network: FloatNetwork, file: EnglishNetwork, tying
   if (layers.reduce((sum, [{ weights }]) => sum + weights.values.length, 0) !== 4 * words.length)
     throw new LifterError("--from", "its networks have other sizes", "Leave it out, to start from nothing.");
   let [word, row] = [0, 0];
+  const centring: number[] = [];
   for (const [{ weights }, bias] of layers) {
     const packed = { words: words.subarray(word), factors: factors.subarray(row, row + weights.columns) };
     unpackLayer(packed, weights.rows).forEach((unpacked, column) => {
       unpacked.weights.forEach((weight, input) => (weights.values[input * weights.columns + column] = weight));
       if (bias) bias.weights.values[column] = unpacked.bias;
+      if (weights === embed.weights) centring.push(unpacked.bias);
     });
     word += weights.values.length / 4;
     row += weights.columns;
   }
+  // The float embedding has no bias, so the output's takes over that of a centred one.
+  output.weights.values.forEach((weight, at) => {
+    const { columns } = output.weights;
+    outputBias.weights.values[at % columns] += weight * centring[Math.floor(at / columns)];
+  });
   const hiddenUnit = (rmsOf(first) * INPUT_UNIT) / FIRST_LAYER_RMS;
   scale(first, INPUT_UNIT / hiddenUnit);
   for (const bias of [firstBias, ...blocks.map((block) => block.bias)]) scale(bias, 1 / hiddenUnit);
@@ -69,6 +78,6 @@ export function importNetwork(network: FloatNetwork, file: EnglishNetwork, tying
   scale(output, hiddenUnit / 2 ** SCORE_SHIFT);
   scale(outputBias, 1 / 2 ** SCORE_SHIFT);
   balance(embed, output);
-  outputBias.weights.values[SILENCE] -= SILENCE_BONUS;
+  for (let state = 0; state < firstPhoneState(file.tying); state++) outputBias.weights.values[state] -= SILENCE_BONUS;
   if (tying) for (const parameter of [output, outputBias]) retie(parameter, file.tying, tying);
 }

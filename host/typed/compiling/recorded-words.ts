@@ -10,6 +10,7 @@ import type { Sections } from "../../model/container.js";
 import type { Model } from "../../model/model.js";
 import { Simulator } from "../../simulator.js";
 import type { EnglishNetwork } from "../english/network-file.js";
+import { firstPhoneState } from "../english/phones.js";
 import { packLayer } from "./layer-packing.js";
 import { type Direction, mergeTakes, toDirection, warp } from "./templates.js";
 
@@ -24,9 +25,9 @@ type Warn = ((message: string) => void) | undefined;
 
 const FEWEST_TAKES: number = 3;
 /** A state scores NATS_A_COSINE * (cosine - evenCosine) more than the best phone. */
-const NATS_A_COSINE: number = 12;
+export const TAKES = { nats: 12, even: 0.21 };
 /** In fewer dimensions, unlike sounds lie closer together. This was set on Arabic speakers who are not tested on. */
-const evenCosine = (dimensions: number): number => 1 - 0.21 * Math.sqrt(dimensions / 64);
+const evenCosine = (dimensions: number): number => 1 - TAKES.even * Math.sqrt(dimensions / 64);
 const STATES_A_PHONE: number = 2.5;
 /** In steps of 30 ms: the longest pause within a command, and the shortest and the longest command. */
 const [LONGEST_GAP, FEWEST_STEPS, MOST_STEPS]: number[] = [14, 3, 330];
@@ -56,12 +57,12 @@ function mainSpeech(speaking: boolean[]): number[] {
 }
 
 /** A function from a take to the direction of each step of its speech. `model` is any that has the network. */
-function takeEmbedder(model: Model): (take: Take) => Direction[] {
+function takeEmbedder(model: Model, pauseStates: number): (take: Take) => Direction[] {
   let [directions, speaking]: [Direction[], boolean[]] = [[], []];
   const simulator = new Simulator(model, {
     onPhones(scores, embedding) {
       directions.push(toDirection(embedding));
-      speaking.push(Math.max(...scores) > scores[layout.NO_SPEECH_STATE]);
+      speaking.push(scores.indexOf(Math.max(...scores)) >= pauseStates);
     },
   });
   return ({ audio }) => {
@@ -114,7 +115,7 @@ export function recordWords(
   recorded: Map<string, Take[]>,
   warn: Warn,
 ): { words: RecordedWord[]; sections: Sections } {
-  const embed = takeEmbedder(listener);
+  const embed = takeEmbedder(listener, firstPhoneState(network.tying));
   const names = [...recorded.keys()];
   const chains = names.map((name) => chainOf(name, recorded.get(name)!, embed, warn));
   const directions = chains.flat();
@@ -134,8 +135,8 @@ export function recordWords(
     phones: Math.ceil(chain.length / STATES_A_PHONE),
   }));
   const rows = directions.map((direction) => ({
-    weights: Array.from(direction, (value) => (value * logLikelihood(NATS_A_COSINE)) / DIRECTION_UNIT),
-    bias: -logLikelihood(NATS_A_COSINE * evenCosine(direction.length)),
+    weights: Array.from(direction, (value) => (value * logLikelihood(TAKES.nats)) / DIRECTION_UNIT),
+    bias: -logLikelihood(TAKES.nats * evenCosine(direction.length)),
   }));
   const layer = packLayer(rows, false);
   const sections = new Map([

@@ -40,3 +40,6 @@ export const BIPHONES: number = 2 * PHONES.length ** 2;
 export function biphoneIndex(phone: number, side: number, neighbour: number): number {
   return (2 * phone + side) * PHONES.length + neighbour;
 }
+
+/** The states before it are a pause's. */
+export const firstPhoneState = (tying: Tying): number => Math.min(...tying.filter((state) => state !== SILENCE));

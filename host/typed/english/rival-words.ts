@@ -19,9 +19,10 @@ const OPPOSITES: string[][] = groupsOf(
     "heat cool, brighter dimmer, brighten dim, next previous, next last, forward backward, forwards backwards, " +
     "front back, top bottom, first last, add remove, add subtract, set cancel, show hide, accept reject, allow deny, " +
     "enable disable, increase decrease, maximum minimum, max min, upstairs downstairs, inside outside, " +
-    "indoor outdoor, with without, plus minus, push pull, day night, engage disengage, import export",
+    "indoor outdoor, with without, plus minus, push pull, day night, engage disengage, import export, activate deactivate",
 );
-const UNDOING_PREFIXES: string[] = ["un", "dis", "de"];
+const UNDOING_PREFIXES: string[] = ["un", "dis"];
+const SHORTEST_STEM: number = 3;
 const NUMBER_FAMILIES: string[][] = groupsOf(
   "two twelve twenty, three thirteen thirty, four fourteen forty, five fifteen fifty, six sixteen sixty, " +
     "seven seventeen seventy, eight eighteen eighty, nine nineteen ninety, five nine, seven eleven, fifty sixty, " +
@@ -45,13 +46,8 @@ export function oppositesOf(word: string): string[] {
   const prefixed = UNDOING_PREFIXES.flatMap((prefix) =>
     word.startsWith(prefix) ? word.slice(prefix.length) : `${prefix}${word}`,
   );
-  // CMUdict is full of surnames, so "de" and a short word is seldom a verb.
-  const undone = prefixed.filter(
-    (other) => Math.min(word.length, other.length) >= (/^de/.test(word) || /^de/.test(other) ? 5 : 3),
-  );
-  return [
-    ...new Set([...othersIn(OPPOSITES, word), ...undone.filter((other) => !FUNCTION_WORDS.has(word) && lookUp(other))]),
-  ];
+  const undone = prefixed.filter((other) => Math.min(word.length, other.length) >= SHORTEST_STEM && lookUp(other));
+  return [...new Set([...othersIn(OPPOSITES, word), ...(FUNCTION_WORDS.has(word) ? [] : undone)])];
 }
 
 export const numbersLike = (word: string): string[] => [...new Set(othersIn(NUMBER_FAMILIES, word))];

@@ -1,0 +1,128 @@
+// Lays what is said into an unbroken stream, as a board in a home would hear it.
+import { babble, between, colouredNoise, fromDb, meanPower, type Random } from "../../../sim/sounds.js";
+import { ENGLISH_FRONT_END } from "../../typed/english/phones.js";
+import type { RoomBank } from "../english/room-bank.js";
+
+export const RATE: number = ENGLISH_FRONT_END.rate;
+export const SCENES = ["near", "far", "sounds", "music", "radio", "loud radio", "crowd"] as const;
+export type Scene = (typeof SCENES)[number];
+
+export interface Said {
+  samples: Int16Array;
+  /** What it means, as decisions.ts writes a meaning, or nothing if it must not be obeyed. */
+  meaning?: string;
+  /** The seconds since what was said before, if it belongs with that. */
+  after?: number;
+}
+
+export interface Stream {
+  samples: Int16Array;
+  /** In seconds. */
+  spans: { start: number; end: number; meaning?: string }[];
+}
+
+/** Long recordings, each at a level of 1. */
+export interface Backgrounds {
+  talk: Float32Array;
+  sounds: Float32Array;
+  music: Float32Array;
+  crowd: Float32Array;
+  hum: Float32Array;
+}
+
+const BLOCK: number = RATE / 50;
+/** The dB by which each scene's other sound lies below the voice. */
+const OTHER_SOUNDS: Partial<Record<Scene, [keyof Backgrounds, number, number]>> = {
+  sounds: ["sounds", 6, 20],
+  music: ["music", 6, 20],
+  radio: ["talk", 11, 22],
+  "loud radio": ["talk", 4, 10],
+  crowd: ["crowd", 8, 22],
+};
+
+/** Scales a sound to an RMS of 1, its pauses left out. */
+export function levelled(sound: ArrayLike<number>): Float32Array {
+  const powers = Array.from({ length: Math.floor(sound.length / BLOCK) }, (_, at) =>
+    meanPower(sound, at * BLOCK, (at + 1) * BLOCK),
+  );
+  const meanOf = (values: number[]): number => values.reduce((sum, value) => sum + value, 1e-9) / (values.length || 1);
+  const least = meanOf(powers) / 30;
+  const gain = meanOf(powers.filter((power) => power > least)) ** -0.5;
+  const scaled = new Float32Array(sound);
+  for (let i = 0; i < scaled.length; i++) scaled[i] *= gain;
+  return scaled;
+}
+
+export function joined(pieces: ArrayLike<number>[]): Float32Array {
+  const all = new Float32Array(pieces.reduce((length, piece) => length + piece.length, 0));
+  pieces.reduce((at, piece) => (all.set(piece, at), at + piece.length), 0);
+  return all;
+}
+
+/** @param dry clips of each kind, which each go through a room of their own */
+export function makeBackgrounds(
+  dry: Record<"talk" | "sounds" | "music", ArrayLike<number>[]>,
+  rooms: RoomBank,
+  random: Random,
+): Backgrounds {
+  const inRooms = (clips: ArrayLike<number>[], spread: number): Float32Array =>
+    levelled(
+      joined(
+        clips.map((clip) => {
+          const gain = fromDb(between(random, -spread, spread));
+          return levelled(rooms.reverberate(new Float32Array(clip), random)).map((sample) => gain * sample);
+        }),
+      ),
+    );
+  const noise = (): Float64Array => colouredNoise(30 * RATE, RATE, random);
+  const voices = dry.talk.map((clip) => Int16Array.from(clip));
+  return {
+    talk: inRooms(dry.talk, 2),
+    sounds: inRooms(dry.sounds, 6),
+    music: inRooms(dry.music, 4),
+    crowd: inRooms(
+      Array.from({ length: 8 }, () => babble(noise(), voices, RATE, random)),
+      0,
+    ),
+    hum: levelled(noise()),
+  };
+}
+
+function addLooped(mix: Float32Array, sound: Float32Array, gain: number, random: Random): void {
+  for (let i = 0, at = Math.floor(random() * sound.length); i < mix.length; i++, at++) {
+    if (at === sound.length) at = 0;
+    mix[i] += gain * sound[at];
+  }
+}
+
+/** With nothing said, it is `seconds` of the scene's other sound. */
+export function makeStream(
+  said: Said[],
+  scene: Scene,
+  backgrounds: Backgrounds,
+  rooms: RoomBank,
+  random: Random,
+  seconds: number = 1.5,
+): Stream {
+  const pieces: Float32Array[] = [];
+  const spans: Stream["spans"] = [];
+  let length = 0;
+  for (const { samples, meaning, after = between(random, 2.5, 4.5) } of said) {
+    const gap = new Float32Array(Math.round(after * RATE));
+    const voice = levelled(
+      scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(RATE / 4)]), random),
+    );
+    spans.push({ start: (length + gap.length) / RATE, end: (length + gap.length + voice.length) / RATE, meaning });
+    pieces.push(gap, voice);
+    length += gap.length + voice.length;
+  }
+  const mix = joined([...pieces, new Float32Array(seconds * RATE)]);
+  addLooped(mix, backgrounds.hum, fromDb(-between(random, 22, 50)), random);
+  const other = OTHER_SOUNDS[scene];
+  if (other)
+    addLooped(mix, backgrounds[other[0]], said.length > 0 ? fromDb(-between(random, other[1], other[2])) : 1, random);
+  const samples = new Int16Array(mix.length);
+  for (let i = 0, gain = 300 * 6 ** random(); i < mix.length; i++)
+    samples[i] = Math.max(-32768, Math.min(32767, gain * mix[i]));
+  return { samples, spans };
+}

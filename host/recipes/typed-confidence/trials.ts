@@ -1,0 +1,239 @@
+// The trials from which the confidence is fitted: each is a set of commands, and things said to it that should and should
+// not be obeyed.
+import { between, type Random } from "../../../sim/sounds.js";
+import type { Take } from "../../audio/takes.js";
+import type { Commands, CompileOptions } from "../../typed/compiling/compile.js";
+import { lookUp } from "../../typed/english/dictionary.js";
+import { isFunctionWord, soundsOf, wordsNear } from "../../typed/english/rival-words.js";
+import { meaningOf, WAKING } from "./decisions.js";
+import { type Phrase, phonesIn } from "./phrases.js";
+import { joined, RATE, type Said, type Scene, SCENES } from "./streams.js";
+
+export interface Trial {
+  kind: string;
+  commands?: Commands;
+  options?: CompileOptions;
+  scene: Scene;
+  said: Said[];
+  /** Of the scene's other sound alone. */
+  seconds?: number;
+}
+
+export interface Speech {
+  phrases: Phrase[];
+  /** Single words, by strangers. */
+  words: Phrase[];
+  /** Real commands with slots, and the YAML that has them. */
+  sentences: { grammar: string; takes: { samples: Int16Array; slots: Record<string, string> }[] };
+  /** For each speaker, in any language. */
+  recorded: { takes: Take[]; tests: Take[] }[];
+  /** Running speech. */
+  talk: Int16Array[];
+}
+
+const OTHER_WORDS: string[] =
+  "on off open close start next back play pause help light red green one two three four five six nine".split(" ");
+const TALK_SECONDS: number = 300;
+
+const textOf = (lines: string[]): Commands => ({ text: [...new Set(lines)].join("\n"), name: "commands.txt" });
+const lineOf = ({ words }: Phrase): string => words.join(" ");
+const saying = (phrase: Phrase, meant: boolean): Said => ({
+  samples: phrase.samples,
+  meaning: meant ? meaningOf({ intent: lineOf(phrase) }) : undefined,
+});
+const together = (...parts: (Int16Array | number)[]): Int16Array =>
+  Int16Array.from(
+    joined(parts.map((part) => (typeof part === "number" ? new Int16Array(Math.round(part * RATE)) : part))),
+  );
+
+export class Trials {
+  private readonly vocabulary: string[];
+
+  constructor(
+    private readonly speech: Speech,
+    private readonly random: Random,
+  ) {
+    this.vocabulary = speech.phrases.flatMap(({ words }) => words).filter((word) => !isFunctionWord(word));
+  }
+
+  private any<Item>(items: readonly Item[]): Item {
+    return items[Math.floor(this.random() * items.length)];
+  }
+
+  private some<Item>(items: Item[], count: number): Item[] {
+    const left = [...items];
+    return Array.from(
+      { length: Math.min(count, items.length) },
+      () => left.splice(Math.floor(this.random() * left.length), 1)[0],
+    );
+  }
+
+  /** The line of a phrase with one word changed, lost or gained, or with only its start or its end. */
+  private nearMiss({ words }: Phrase): string | undefined {
+    const at = this.any(words.flatMap((word, index) => (isFunctionWord(word) ? [] : [index])));
+    if (at === undefined) return undefined;
+    const [chance, other] = [this.random(), this.any(this.vocabulary)];
+    const near = this.any(wordsNear(soundsOf(lookUp(words[at])!))) ?? other;
+    const changed =
+      chance < 0.45
+        ? words.with(at, other)
+        : chance < 0.6
+          ? words.with(at, near)
+          : chance < 0.7
+            ? words.toSpliced(at, 1)
+            : chance < 0.8
+              ? words.toSpliced(at, 0, other)
+              : chance < 0.92
+                ? words.slice(0, at)
+                : words.slice(at + 1);
+    return changed.length > 0 && changed.join() !== words.join() ? changed.join(" ") : undefined;
+  }
+
+  private wordList(): string[] {
+    const spoken = [...new Set(this.speech.words.map(lineOf))];
+    return [...this.some(spoken, between(this.random, 5, 9)), ...this.some(OTHER_WORDS, 9 * this.random() ** 2)];
+  }
+
+  private phraseList(count: number): Phrase[] {
+    return this.some(this.speech.phrases, count);
+  }
+
+  /** Short words, now and then several in a row. */
+  words(scene: Scene): Trial {
+    const list = this.wordList();
+    const said = this.some(this.speech.words, 30).map((word) => saying(word, list.includes(lineOf(word))));
+    const run = this.some(
+      this.speech.words.filter((word) => list.includes(lineOf(word))),
+      between(this.random, 2, 5),
+    );
+    const meaning = run.map((word) => saying(word, true).meaning).join();
+    said.push({ samples: together(...run.map(({ samples }) => samples.subarray(RATE / 8, -RATE / 8))), meaning });
+    return { kind: "words", commands: textOf(list), scene, said };
+  }
+
+  /** Phrases that are commands, often beside others much like them; phrases that only resemble one; and strangers. */
+  phrases(scene: Scene): Trial {
+    const [meant, missed, strangers] = [16, 10, 3].map((count) => this.phraseList(count));
+    const alike = meant.flatMap((phrase) =>
+      this.random() < 0.6 ? [this.nearMiss(phrase), this.nearMiss(phrase)] : [],
+    );
+    const lines = [...meant.map(lineOf), ...alike, ...missed.map((phrase) => this.nearMiss(phrase))].filter(
+      (line) => line !== undefined,
+    );
+    const said = this.some([...meant, ...missed, ...strangers], Infinity).map((phrase) =>
+      saying(phrase, lines.includes(lineOf(phrase))),
+    );
+    // A command with other words at once before or after it is not one.
+    for (const phrase of meant.slice(0, 2)) {
+      const pair = this.some(
+        [phrase.samples.subarray(RATE / 20, -RATE / 20), this.any(this.speech.talk).subarray(RATE, 2 * RATE)],
+        2,
+      );
+      said.push({ samples: together(...pair) });
+    }
+    return { kind: "phrases", commands: textOf(lines), scene, said };
+  }
+
+  /** With `lacking`, the grammar has lost every value with some word, so the sentences that need one are near misses. */
+  sentences(scene: Scene, lacking: boolean): Trial {
+    const { grammar, takes } = this.speech.sentences;
+    const lost = lacking
+      ? this.some(takes, 3).map(({ slots }) => this.any(this.any(Object.values(slots)).split(" ")))
+      : [];
+    const hasLost = (value: string): boolean =>
+      value
+        .trim()
+        .split(/\s+/)
+        .some((word) => lost.includes(word));
+    const text = grammar.replace(/(?<=values: \[)[^\]]*/g, (list) => {
+      const kept = list.split(",").filter((value) => !hasLost(value));
+      return kept.length > 0 ? kept.join() : "unheard";
+    });
+    const intent = /^intents:\s+(\w+):/m.exec(grammar)![1];
+    const said = this.some(takes, 20).map(({ samples, slots }) => ({
+      samples,
+      meaning: Object.values(slots).some(hasLost) ? undefined : meaningOf({ intent, slots }),
+    }));
+    return { kind: lacking ? "near misses" : "sentences", commands: { text, name: "sentences.yaml" }, scene, said };
+  }
+
+  private wakePhrase(): Phrase {
+    return this.any(this.speech.phrases.filter(({ words }) => phonesIn(words) >= 6 && phonesIn(words) <= 11));
+  }
+
+  /** A wake phrase alone, or with commands after it. */
+  waking(scene: Scene): Trial {
+    const wake = this.wakePhrase();
+    const options = { wake: lineOf(wake), ...(this.random() < 0.6 && { wakeTimeout: 2.5 }) };
+    const waking = { samples: wake.samples, meaning: WAKING };
+    const others = this.phraseList(2).filter((phrase) => !lineOf(phrase).includes(options.wake));
+    if (!options.wakeTimeout)
+      return { kind: "wake", options, scene, said: [waking, ...others.map((phrase) => saying(phrase, false)), waking] };
+    const trial = this.any([this.sentences(scene, this.random() < 0.2), this.words(scene), this.phrases(scene)]);
+    const said = this.some(trial.said, 3).flatMap((command) => [
+      { ...waking, after: 4 },
+      { ...command, after: 1.2 * this.random() ** 3 },
+    ]);
+    return { ...trial, kind: "woken", options, said };
+  }
+
+  recorded(scene: Scene): Trial {
+    const { takes, tests } = this.any(this.speech.recorded);
+    const names = this.some([...new Set(takes.map(({ words }) => words.join(" ")))], between(this.random, 6, 11));
+    const said = this.some(tests, 30).map(({ words, audio }) =>
+      saying({ words, samples: audio.samples }, names.includes(words.join(" "))),
+    );
+    return {
+      kind: "recorded",
+      options: { takes: takes.filter(({ words }) => names.includes(words.join(" "))) },
+      scene,
+      said,
+    };
+  }
+
+  /** Commands within other talk, for a model that spots them. */
+  spotted(scene: Scene): Trial {
+    const trial = this.random() < 0.3 ? this.words(scene) : this.phrases(scene);
+    const talk = (): Said => ({ samples: this.any(this.speech.talk).subarray(RATE, 3 * RATE), after: 0 });
+    const commands = trial.said.filter(({ meaning }) => meaning?.split("},").length === 1).slice(0, 12);
+    return {
+      ...trial,
+      kind: "spotted",
+      options: { spot: true },
+      said: commands.flatMap((said) => [talk(), { ...said, after: 0 }, talk()]),
+    };
+  }
+
+  /** Any kind of model, to which nothing is said: people talk, near or far, or there are other sounds. */
+  ignored(scene: Scene, model: "words" | "phrases" | "wake" | "recorded" | "spotted"): Trial {
+    const { commands, options } =
+      model === "wake" ? { commands: undefined, options: { wake: lineOf(this.wakePhrase()) } } : this[model](scene);
+    const trial = { kind: `${model} ignoring`, commands, options, scene };
+    if (scene !== "near" && scene !== "far") return { ...trial, said: [], seconds: TALK_SECONDS };
+    const said: Said[] = [];
+    for (let seconds = 0; seconds < TALK_SECONDS; seconds += said[said.length - 1].samples.length / RATE)
+      said.push({ samples: this.any(this.speech.talk), after: this.random() ** 4 });
+    return { ...trial, said };
+  }
+
+  /** About an hour of each kind of trial in every scene, in fixed proportions. */
+  *round(): Generator<Trial> {
+    for (const scene of [...SCENES, "near", "far"] as const) {
+      yield* [
+        this.words(scene),
+        this.words(scene),
+        this.phrases(scene),
+        this.sentences(scene, false),
+        this.recorded(scene),
+      ];
+      if (scene !== "loud radio") yield this.sentences(scene, true);
+      for (let count = 0; count < 6; count++) yield this.waking(scene);
+    }
+    yield* [this.spotted("near"), this.spotted("far")];
+    for (const scene of ["near", "near", "far", "music", "music", "sounds", "crowd"] as const)
+      yield this.ignored(scene, "words");
+    for (const scene of ["near", "near", "far", "music"] as const) yield this.ignored(scene, "wake");
+    for (const model of ["phrases", "recorded", "spotted"] as const)
+      yield this.ignored(this.any(["near", "far", "music"] as const), model);
+  }
+}
