@@ -192,16 +192,20 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   decoder.scorer.mayIdle = waiting && quiet >= endpointer.shortPause && search.best === decoder.bestTokens.lead;
   if (decoder.scorer.mayIdle) enterSilence(search, leadNode(decoder), 0);
   if (waiting || !(ended || search.ended)) return;
-  if (candidate && weighToken(decoder.acceptance, search, decoder.bestTokens.closed)) {
+  const over = quiet >= endpointer.shortPause || search.ended;
+  const speechEnd = wrapSub(search.frame, quiet);
+  const spoken = wrapSub(speechEnd, endpointer.start) > 0;
+  // Speech that had no candidate still has a best guess.
+  const lastChance = over && spoken && decoder.acceptance.confidence === NO_CONFIDENCE;
+  if ((candidate || lastChance) && weighToken(decoder.acceptance, search, decoder.bestTokens.closed)) {
     acceptPhrase(decoder.acceptance, search, results);
     startAgain(decoder);
     return;
   }
   if (candidate) search.tokens.scores[decoder.bestTokens.closed] = DEAD;
   // The talk goes on, and a command may yet come of it.
-  if (quiet < endpointer.shortPause && !search.ended) return;
-  const speechEnd = wrapSub(search.frame, quiet);
-  if (wrapSub(speechEnd, endpointer.start) > 0) {
+  if (!over) return;
+  if (spoken) {
     rejectSpeech(decoder.acceptance, search.graph, results, meter, endpointer.start, speechEnd);
     startAgain(decoder);
   } else {

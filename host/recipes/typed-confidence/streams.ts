@@ -11,7 +11,7 @@ export interface Said {
   samples: Int16Array;
   /** What it means, as decisions.ts writes a meaning, or nothing if it must not be obeyed. */
   meaning?: string;
-  /** The seconds since what was said before, if it belongs with that. */
+  /** The seconds since what was said before, and below 0 for their margins to overlap. Default: mostly a few. */
   after?: number;
 }
 
@@ -30,6 +30,7 @@ export interface Backgrounds {
   hum: Float32Array;
 }
 
+const ECHO: number = RATE / 2;
 const BLOCK: number = RATE / 50;
 /** The dB by which each scene's other sound lies below the voice. */
 const OTHER_SOUNDS: Partial<Record<Scene, [keyof Backgrounds, number, number]>> = {
@@ -88,6 +89,9 @@ export function makeBackgrounds(
   };
 }
 
+/** People also speak again soon: to try once more, or after they have said something else. */
+const anyGap = (random: Random): number => (random() < 0.25 ? between(random, 0.6, 1.6) : between(random, 2.5, 4.5));
+
 function addLooped(mix: Float32Array, sound: Float32Array, gain: number, random: Random): void {
   for (let i = 0, at = Math.floor(random() * sound.length); i < mix.length; i++, at++) {
     if (at === sound.length) at = 0;
@@ -104,19 +108,17 @@ export function makeStream(
   random: Random,
   seconds: number = 1.5,
 ): Stream {
-  const pieces: Float32Array[] = [];
-  const spans: Stream["spans"] = [];
   let length = 0;
-  for (const { samples, meaning, after = between(random, 2.5, 4.5) } of said) {
-    const gap = new Float32Array(Math.round(after * RATE));
-    const voice = levelled(
-      scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(RATE / 4)]), random),
-    );
-    spans.push({ start: (length + gap.length) / RATE, end: (length + gap.length + voice.length) / RATE, meaning });
-    pieces.push(gap, voice);
-    length += gap.length + voice.length;
-  }
-  const mix = joined([...pieces, new Float32Array(seconds * RATE)]);
+  const spans = said.map(({ samples, meaning, after = anyGap(random) }) => {
+    const start = Math.max(0, length + Math.round(after * RATE));
+    length = start + samples.length;
+    return { start: start / RATE, end: length / RATE, meaning };
+  });
+  const mix = new Float32Array(length + ECHO + seconds * RATE);
+  said.forEach(({ samples }, index) => {
+    const voice = levelled(scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(ECHO)]), random));
+    for (let i = 0, start = Math.round(spans[index].start * RATE); i < voice.length; i++) mix[start + i] += voice[i];
+  });
   addLooped(mix, backgrounds.hum, fromDb(-between(random, 22, 50)), random);
   const other = OTHER_SOUNDS[scene];
   if (other)

@@ -171,8 +171,8 @@ export class Trials {
       return { kind: "wake", options, scene, said: [waking, ...others.map((phrase) => saying(phrase, false)), waking] };
     const trial = this.any([this.sentences(scene, this.random() < 0.2), this.words(scene), this.phrases(scene)]);
     const said = this.some(trial.said, 3).flatMap((command) => [
-      { ...waking, after: 4 },
-      { ...command, after: 1.2 * this.random() ** 3 },
+      { ...waking, after: 4.5 },
+      { ...command, after: 1.5 * this.random() ** 2 - 0.3 },
     ]);
     return { ...trial, kind: "woken", options, said };
   }
@@ -194,13 +194,13 @@ export class Trials {
   /** Commands within other talk, for a model that spots them. */
   spotted(scene: Scene): Trial {
     const trial = this.random() < 0.3 ? this.words(scene) : this.phrases(scene);
-    const talk = (): Said => ({ samples: this.any(this.speech.talk).subarray(RATE, 3 * RATE), after: 0 });
+    const talk = (): Said => ({ samples: this.any(this.speech.talk).subarray(RATE, 3 * RATE), after: -0.1 });
     const commands = trial.said.filter(({ meaning }) => meaning?.split("},").length === 1).slice(0, 12);
     return {
       ...trial,
       kind: "spotted",
       options: { spot: true },
-      said: commands.flatMap((said) => [talk(), { ...said, after: 0 }, talk()]),
+      said: commands.flatMap((said) => [talk(), { ...said, after: -0.1 }, talk()]),
     };
   }
 

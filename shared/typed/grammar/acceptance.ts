@@ -186,7 +186,7 @@ export function acceptPhrase(acceptance: Acceptance, search: GraphSearch, result
   acceptance.confidence = NO_CONFIDENCE;
   acceptance.wakeState.lastHeard = phrase.starts[phrase.end - 1];
   // What was obeyed is no talk to hold against the next command.
-  search.recent.known = minimum(search.recent.known, stepsAgo(search.frame, acceptance.wakeState.lastHeard));
+  search.recent.known = 0;
   acceptance.reporting = phrase.first < phrase.end;
   acceptance.reported = acceptance.reported || acceptance.reporting;
 }
