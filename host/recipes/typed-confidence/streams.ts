@@ -116,7 +116,9 @@ export function makeStream(
   });
   const mix = new Float32Array(length + ECHO + seconds * RATE);
   said.forEach(({ samples }, index) => {
-    const voice = levelled(scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(ECHO)]), random));
+    const voice = levelled(
+      scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(ECHO)]), random),
+    );
     for (let i = 0, start = Math.round(spans[index].start * RATE); i < voice.length; i++) mix[start + i] += voice[i];
   });
   addLooped(mix, backgrounds.hum, fromDb(-between(random, 22, 50)), random);

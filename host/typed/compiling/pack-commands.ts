@@ -23,14 +23,15 @@ export const SEARCH: Record<string, number> = {
   skip: 0.5,
   /** People say a word or two more slowly than a sentence. */
   slowSkip: 2,
-  phone: 6,
-  word: 1,
-  repeat: 12,
+  phone: 4,
+  word: 0.5,
+  repeat: 10,
   filler: 4,
   mismatch: 12,
   nothing: 15,
+  talk: 16,
   shortPause: 30,
-  longPause: 96,
+  longPause: 90,
 };
 /** A graph of this many steps has so many beginnings that it gets twice the tokens. */
 const LARGE_GRAPH: number = 20_000;
@@ -48,6 +49,7 @@ function searchSection(steps: number, longest: number): Int32Array {
     [search.SETTING_FILLER_COST]: logLikelihood(SEARCH.filler),
     [search.SETTING_MISMATCH_COST]: logLikelihood(SEARCH.mismatch),
     [search.SETTING_NOTHING_COST]: logLikelihood(SEARCH.nothing),
+    [search.SETTING_TALK_COST]: logLikelihood(SEARCH.talk),
     [search.SETTING_SHORT_PAUSE]: SEARCH.shortPause,
     [search.SETTING_LONG_PAUSE]: SEARCH.longPause,
   });

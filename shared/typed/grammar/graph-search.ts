@@ -32,7 +32,7 @@ import {
 } from "./graph.js";
 import { marginAfter, meaningAfter, NO_MARGIN } from "./meaning.js";
 import { advancePhoneLoop, bindPhoneLoop, PhoneLoop } from "./phone-loop.js";
-import { bindRecentSteps, noteStep, RecentSteps } from "./recent-steps.js";
+import { bindRecentSteps, isLouderSoundAhead, noteStep, RecentSteps } from "./recent-steps.js";
 import { bindSearchSettings, SearchSettings } from "./settings.js";
 import {
   bindTokens,
@@ -66,8 +66,6 @@ const GREATEST_PATH_SCORE: Score = 1 << 24;
 /** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
 const CUT_OFF_COST: Score = logLikelihood(5);
 const IDLE_BEAM: Score = logLikelihood(7);
-/** While listening, talk takes the path before any word no lower than this, so a command may begin in the midst of it. */
-const LOWEST_LEAD: Score = logLikelihood(-40);
 /** Words of other commands that may lie behind the one being heard. */
 export const WORDS_BEHIND: Int = 48;
 
@@ -308,6 +306,14 @@ function scorePauses(search: GraphSearch, scorer: PhoneScorer): void {
   noteStep(search.recent, loop.bestState - loop.pauseState, search.slack, search.leadScore);
 }
 
+/** The louder voice is the one to follow, so where one begins, a new path can start about level with the best. */
+function lowestLead(search: GraphSearch): Score {
+  if (!search.listening) return 0 - GREATEST_PATH_SCORE;
+  const lowest = search.spotting ? 0 : 0 - search.settings.talkCost;
+  if (search.spotting || !isLouderSoundAhead(search.recent)) return lowest;
+  return maximum(lowest, search.tokens.scores[search.best] - search.settings.wordCost);
+}
+
 /** Advances every path over the scorer's step, or over a step of silence once the input has ended. */
 export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): void {
   const tokens = search.tokens;
@@ -316,7 +322,7 @@ export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): vo
   const first = tokens.first;
   const end = tokens.end;
   const best = search.best;
-  const floor = search.listening ? LOWEST_LEAD - search.settings.beam : DEAD + 1;
+  const floor = search.listening ? 0 - search.settings.talkCost - search.settings.beam : DEAD + 1;
   const threshold = maximum(tokens.scores[best] - beamOf(search, scorer), floor);
   turnTokens(tokens);
   search.best = tokens.first;
@@ -330,6 +336,9 @@ export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): vo
     if (score >= threshold || isKept(search.graph, nodeOfKey(tokens.keys[token]))) extendToken(search, scorer, token);
   }
   adjustBeam(search);
-  const lowest = search.spotting ? 0 : search.listening ? LOWEST_LEAD : 0 - GREATEST_PATH_SCORE;
-  enterSilence(search, search.leadNode, clamp(search.leadScore + search.edgeScore, lowest, GREATEST_PATH_SCORE));
+  enterSilence(
+    search,
+    search.leadNode,
+    clamp(search.leadScore + search.edgeScore, lowestLead(search), GREATEST_PATH_SCORE),
+  );
 }

@@ -15,8 +15,11 @@ export const SETTING_MISMATCH_COST: Int = 7;
 export const SETTING_NOTHING_COST: Int = 8;
 export const SETTING_SHORT_PAUSE: Int = 9;
 export const SETTING_LONG_PAUSE: Int = 10;
+export const SETTING_TALK_COST: Int = 11;
 
 const GREATEST_COST: Score = logLikelihood(500);
+/** For a model of format 2, which states none. */
+const DEFAULT_TALK_COST: Score = logLikelihood(16);
 export const MAX_TOKENS: Int = 4096;
 
 export class SearchSettings {
@@ -35,6 +38,8 @@ export class SearchSettings {
   mismatchCost: Score = 0;
   /** For finding no command in such a recording, if anything in it is like speech. */
   nothingCost: Score = 0;
+  /** While listening, the most that all the talk before a command costs it, so that one may begin in its midst. */
+  talkCost: Score = 0;
   /** In frames: the endpointer's short pause, and its patience unless the model states another. */
   shortPause: Int = 0;
   longPause: Int = 0;
@@ -54,6 +59,8 @@ export function bindSearchSettings(settings: SearchSettings, model: ModelReader)
   settings.fillerCost = readCost(model, SETTING_FILLER_COST);
   settings.mismatchCost = readCost(model, SETTING_MISMATCH_COST);
   settings.nothingCost = readCost(model, SETTING_NOTHING_COST);
+  settings.talkCost = readCost(model, SETTING_TALK_COST);
+  if (settings.talkCost === 0) settings.talkCost = DEFAULT_TALK_COST;
   settings.shortPause = readSetting(model, SECTION_COMMAND_SEARCH, SETTING_SHORT_PAUSE, 3, 1000);
   settings.longPause = readSetting(model, SECTION_COMMAND_SEARCH, SETTING_LONG_PAUSE, settings.shortPause, 1000);
 }
