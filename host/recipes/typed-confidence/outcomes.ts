@@ -33,7 +33,6 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   "wake ignoring": 6,
   "phrases ignoring": 4,
   "recorded ignoring": 2,
-  "spotted ignoring": 2,
 };
 /** Whatever the trials happen to hold, a better fit never counts against a command, nor talk beside it for one. */
 const DIRECTIONS: Record<number, number> = {

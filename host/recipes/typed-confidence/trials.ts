@@ -89,6 +89,13 @@ export class Trials {
     return changed.length > 0 && changed.join() !== words.join() ? changed.join(" ") : undefined;
   }
 
+  private afterTalk(said: Said): Said[] {
+    return [
+      { samples: this.any(this.speech.talk).subarray(0, 3 * RATE) },
+      { ...said, after: between(this.random, 0.3, 1.2) },
+    ];
+  }
+
   private wordList(): string[] {
     const spoken = [...new Set(this.speech.words.map(lineOf))];
     return [...this.some(spoken, between(this.random, 5, 9)), ...this.some(OTHER_WORDS, 9 * this.random() ** 2)];
@@ -108,6 +115,7 @@ export class Trials {
     );
     const meaning = run.map((word) => saying(word, true).meaning).join();
     said.push({ samples: together(...run.map(({ samples }) => samples.subarray(RATE / 8, -RATE / 8))), meaning });
+    said.push(...this.afterTalk(said[0]));
     return { kind: "words", commands: textOf(list), scene, said };
   }
 
@@ -131,6 +139,7 @@ export class Trials {
       );
       said.push({ samples: together(...pair) });
     }
+    said.push(...meant.slice(2, 6).flatMap((phrase) => this.afterTalk(saying(phrase, true))));
     return { kind: "phrases", commands: textOf(lines), scene, said };
   }
 
@@ -229,7 +238,7 @@ export class Trials {
       if (scene !== "loud radio") yield this.sentences(scene, true);
       for (let count = 0; count < 6; count++) yield this.waking(scene);
     }
-    yield* [this.spotted("near"), this.spotted("far")];
+    for (const scene of ["near", "near", "near", "far", "far", "music"] as const) yield this.spotted(scene);
     for (const scene of ["near", "near", "far", "music", "music", "sounds", "crowd"] as const)
       yield this.ignored(scene, "words");
     for (const scene of ["near", "near", "far", "music"] as const) yield this.ignored(scene, "wake");
