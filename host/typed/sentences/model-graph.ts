@@ -35,10 +35,6 @@ export class ModelGraph {
     return graph.labelField(this.graph, label, graph.LABEL_NAME);
   }
 
-  private isRival(label: number): boolean {
-    return ((graph.labelField(this.graph, label, 1) >> 8) & 31) > 0;
-  }
-
   /** The labels that can come next, past any states of phones. */
   private labelsFrom(start: number): [label: number, place: number][] {
     if (this.known.has(start)) return this.known.get(start)!;
@@ -65,7 +61,7 @@ export class ModelGraph {
   stepsFrom(places: number[]): Step[] {
     const steps = new Map<number, Step>();
     for (const [label, place] of places.flatMap((start) => this.labelsFrom(start))) {
-      if (this.isRival(label) || this.nameOf(label) < graph.WAKE_INTENT) continue;
+      if (graph.rivalCost(this.graph, label) > 0 || this.nameOf(label) === graph.NO_NAME) continue;
       if (!steps.has(label))
         steps.set(label, { label, word: place < 0 ? undefined : this.model.words[this.nameOf(label)], places: [] });
       if (place >= 0 && !steps.get(label)!.places.includes(place)) steps.get(label)!.places.push(place);
