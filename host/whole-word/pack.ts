@@ -4,7 +4,6 @@ import * as section from "../../shared/model/sections.js";
 import { STAGE_NOVO, STAGE_PROJECTION, STAGE_SMOOTHING, STAGE_STATE_WIENER } from "../../shared/model/stages.js";
 import { NOVO_SETS } from "../../shared/whole-word/adaptation/novo.js";
 import { SETTING_GAUSSIANS, SETTING_STATES, SILENCE_STATE } from "../../shared/whole-word/scoring/gaussians.js";
-import * as confidence from "../../shared/whole-word/search/confidence.js";
 import {
   SETTING_ENDPOINT_FRAMES,
   SETTING_FRAME_BUDGET,
@@ -98,18 +97,5 @@ export function scheduleSection(stages: number, hmm: Hmm, sentences: boolean, ma
     [SETTING_FRAME_BUDGET]: FRAME_BUDGET * Math.max(1, load / SMALL_MODEL),
     [SETTING_ENDPOINT_FRAMES]: sentences ? 60 : 15,
     [SETTING_WORD_DEADLINE]: sentences ? 0 : 26,
-  });
-}
-
-/**
- * The weights of confidence, from a logistic regression of right digits against noise and unknown words, at ten points
- * to a unit of log odds. In a sentence, a near runner-up is normal and a dropped word does more harm than a doubtful one.
- */
-export function listeningSection(sentences: boolean): Int32Array {
-  return settingsSection({
-    [confidence.SETTING_CONFIDENCE_BIAS]: 256 * (sentences ? 65 : 33),
-    [confidence.SETTING_FIT_WEIGHT]: 256 * (sentences ? 4 : 6.6),
-    [confidence.SETTING_LEAD_WEIGHT]: 256 * (sentences ? 0 : 0.21),
-    [confidence.SETTING_DURATION_WEIGHT]: 256 * (sentences ? 15 : 36),
   });
 }

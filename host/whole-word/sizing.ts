@@ -13,8 +13,8 @@ const GAUSSIANS_PER_WORD: number = 21;
 /** Bounds on what the sections' directory, the settings and a method's own tables take. */
 const [DIRECTORY_BYTES, VTS_TABLE_BYTES]: number[] = [400, 1450];
 const STATE_BYTES: number = 8;
-/** The verifier's weights and the entries of its sections. Each word and each state takes a little more. */
-const VERIFIER_BYTES: number = 870;
+/** The confidence's weights, and the entries of their sections. With a verifier each word and state takes a little more. */
+const [PLAIN_BYTES, VERIFIER_BYTES]: number[] = [216, 950];
 /** The verifier's larger background and its own memory are paid for by the words. */
 const VERIFIER_GAUSSIANS: number = 20;
 
@@ -36,7 +36,7 @@ export function planSize(
     knownBytes +
     wordBytes +
     DIRECTORY_BYTES +
-    (verified ? VERIFIER_BYTES + 3 * names.length : 0) +
+    (verified ? VERIFIER_BYTES + 3 * names.length : PLAIN_BYTES) +
     only(stage.STAGE_VTS, VTS_TABLE_BYTES) +
     only(stage.STAGE_VTS | stage.STAGE_NOVO, 28 * bands);
   const stateBytes = STATE_BYTES + Number(verified) + only(stage.STAGE_STATE_WIENER, 2 * WIENER_FIELDS * bands);

@@ -1,22 +1,24 @@
 import { isDeepStrictEqual } from "node:util";
 import { LifterError } from "../../device/errors.js";
 import { SECTION_J_MAPS } from "../../shared/compensation/critical-bands.js";
+import { SECTION_ENDPOINTER } from "../../shared/listening/endpointer.js";
 import { MAX_MODEL_BYTES } from "../../shared/model/reader.js";
-import { SECTION_LISTENING, SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
+import { SECTION_METHOD, SECTION_SCHEDULE } from "../../shared/model/sections.js";
 import * as stage from "../../shared/model/stages.js";
 import { type Audio, resampleAudio } from "../audio/read.js";
 import type { Take } from "../audio/takes.js";
 import type { Sections } from "../model/container.js";
+import { endpointerSection, type PauseOptions } from "../model/endpointer.js";
 import { frontEndFor, methodSection } from "../model/feature-model.js";
 import { defaultFrontEnd, type FrontEndSettings } from "../model/front-end-tables.js";
 import { DEFAULT_METHOD, findMethod } from "../model/methods.js";
 import { assembleModel, type Model } from "../model/model.js";
-import { calibrateVerifier, verifierSections } from "./background/verifier.js";
 import { atOneLevel, compositionSections } from "./composition-statistics.js";
+import { confidenceSections } from "./confidence.js";
 import { makeExamples, Observer } from "./examples.js";
 import { learnFeatureSections } from "./feature-statistics.js";
 import { grammarBytes, learnGrammar, MAPPED_RASTA_PENALTY } from "./grammar.js";
-import { acousticSections, listeningSection, wordGraphSections, scheduleSection } from "./pack.js";
+import { acousticSections, wordGraphSections, scheduleSection } from "./pack.js";
 import { copiesFor } from "./padding.js";
 import { joinPhrases, phrasePauseSections } from "./phrases.js";
 import type { Recording } from "./recording.js";
@@ -28,7 +30,7 @@ import { trainVts } from "./vts/recipe.js";
 import { planWaking, type WakeOptions } from "./wake.js";
 import { type Recipe, trainWordModels, WORD_MODEL_PASSES } from "./word-models.js";
 
-export interface TrainOptions extends WakeOptions {
+export interface TrainOptions extends WakeOptions, PauseOptions {
   /** A name from METHODS. Default: vts, the most accurate. */
   method?: string;
   /** Changes to the front end. Its rate is 16000 if most takes have at least that, and otherwise 8000. */
@@ -116,6 +118,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
   const frontEnd = { ...frontEndFor(stages, options.frontEnd?.rate ?? (wideband ? 16000 : 8000)), ...options.frontEnd };
   const sentences = !options.vocabulary && takes.some(({ words }) => words.length > 1);
   const waking = planWaking(names, sentences, frontEnd, options);
+  const endpointer = endpointerSection(options, frontEnd);
   const description = { method: name, frontEnd, credits: options.credits, wake: waking.wake };
   // The background is known only as the usual front end hears it, and only vts can fit it to the room.
   const verified =
@@ -178,7 +181,7 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
         })
       : { hmm: trainWordModels(examples, recipe, onPass), sections: [] };
   const phrasePauses: Sections = verified ? phrasePauseSections(hmm) : new Map<number, ArrayBufferView>();
-  const model = assembleModel(
+  return assembleModel(
     description,
     new Map([
       ...withStages(stages),
@@ -186,11 +189,11 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
       ...wordGraphSections(hmm, grammar, phrasePauses.size > 0),
       ...sections,
       ...waking.sections,
-      ...(verified ? [...verifierSections(hmm), ...phrasePauses] : []),
+      ...phrasePauses,
+      ...confidenceSections(hmm, examples.slice(0, recordings.length), frontEnd.filters, verified),
+      ...(options.pause === undefined ? [] : [[SECTION_ENDPOINTER, endpointer] as const]),
       ...(stages & stage.STAGES_COMPOSED ? compositionSections(stages, hmm, observer, examples) : []),
-      [SECTION_LISTENING, listeningSection(sentences)],
       [SECTION_SCHEDULE, scheduleSection(stages, hmm, sentences, options.maxBytes)],
     ]),
   );
-  return verified ? calibrateVerifier(model, examples.slice(0, recordings.length)) : model;
 }

@@ -1,4 +1,5 @@
 // The ids of a model's sections. Released ids never change their meaning. The front end's are 16 to 31.
+// 6, 122 and 123 are in older models, and are no longer read.
 import type { Int } from "../arithmetic/formats.js";
 
 /** JSON for the host alone: the method's name, the front-end settings and credits. */
@@ -12,7 +13,6 @@ export const SETTING_NOISE_MEMORY: Int = 1;
 export const SECTION_WORD_NAMES: Int = 3;
 export const SECTION_INVERSE_DCT: Int = 4;
 export const SECTION_SCHEDULE: Int = 5;
-export const SECTION_LISTENING: Int = 6;
 
 export const SECTION_WORD_GRAPH: Int = 32;
 export const SECTION_WORD_NODES: Int = 33;
@@ -53,11 +53,10 @@ export const SECTION_LOUDNESS: Int = 80;
 export const SECTION_RASTA: Int = 81;
 
 export const SECTION_VERIFIER: Int = 121;
-export const SECTION_WORD_WEIGHTS: Int = 122;
-export const SECTION_PAUSE_WEIGHTS: Int = 123;
 export const SECTION_WORD_LENGTHS: Int = 124;
 export const SECTION_PHRASE_PAUSES: Int = 125;
 /** One setting: the word's index. It counts only with a time-out in the wake state's section. */
 export const SECTION_WAKE_WORD: Int = 126;
 
 export const SECTION_LATE_REVERBERATION: Int = 140;
+export const SECTION_WORD_CONFIDENCE: Int = 141;

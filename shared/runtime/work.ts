@@ -29,9 +29,10 @@ export const FORGET_WORD_WORK: Int = 150;
 /** For each link of the pool, when an utterance is closed. */
 export const RESTART_WORK: Int = 30;
 export const DECISION_WORK: Int = 200;
-/** For the verifier: a frame's evidence apart from its scores, and a decision. */
+/** For the verifier: a frame's evidence apart from its scores. */
 export const EVIDENCE_WORK: Int = 2000;
-export const VERIFY_WORK: Int = 4000;
+/** To sum up a word's evidence, or its run's, and weigh it. */
+export const CONFIDENCE_WORK: Int = 5000;
 
 // Composition.
 /** One mean. */

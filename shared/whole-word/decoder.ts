@@ -25,18 +25,19 @@ import {
 import { feedScorer } from "./scoring/scorer.js";
 import {
   beginWord,
-  acceptWord,
   bindEstimator,
   closeUtterance,
   ConfidenceEstimator,
   stepEstimator,
   NEUTRAL_CONFIDENCE,
+  reportPathWord,
   restartEstimator,
   watchSilence,
 } from "./search/confidence.js";
 import {
   bindSearch,
   canDecode,
+  followEndpoint,
   isAwaitingCommands,
   isExhausted,
   isFallingBehind,
@@ -119,7 +120,7 @@ export function restartWholeWordDecoder(
 }
 
 export function setWholeWordSensitivity(decoder: WholeWordDecoder, sensitivity: Int): void {
-  decoder.estimator.threshold = decoder.search.listening ? 100 - sensitivity : 0;
+  decoder.estimator.reporter.threshold = 100 - sensitivity;
 }
 
 export function feedWholeWordDecoder(decoder: WholeWordDecoder, compensator: Compensator): void {
@@ -173,7 +174,10 @@ function searchingJob(decoder: WholeWordDecoder): Int {
   if (search.vad.idle) return stepIdleSearch(search.vad, search.trellis, search.scorer, search.inputEnded);
   const work = decodeFrame(search.viterbi, search.trellis, search.scorer, decoder.budget);
   if (search.viterbi.midFrame) return work;
-  if (search.listening) paceBeam(search, decoder.listeningBudget);
+  if (search.listening) {
+    paceBeam(search, decoder.listeningBudget);
+    followEndpoint(search);
+  }
   return work + idleIfQuiet(search.vad, search.trellis);
 }
 
@@ -191,7 +195,7 @@ function decodingJob(
   if (adapting > 0 || (isAdapterWaiting(decoder.adapter) && !search.inputEnded)) return adapting;
   if (isPathFull(trellis)) {
     const work = traceBest(search, 0);
-    acceptWord(decoder.estimator, search.path, results, 0, NEUTRAL_CONFIDENCE);
+    reportPathWord(decoder.estimator, search.path, results, 0, NEUTRAL_CONFIDENCE);
     forgetFirstWord(trellis);
     search.partlyReported = true;
     return work + FORGET_WORD_WORK * trellis.lanes * trellis.graph.nodes;

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Take } from "../../audio/takes.js";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
-import { integerIn, listOf, numberIn } from "../options.js";
+import { integerIn, listOf, numberIn, pauseOption } from "../options.js";
 import { fail, note, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
@@ -14,6 +14,7 @@ interface Flags extends AudioFlags {
   wake?: string;
   wakeTimeout?: number;
   spot?: boolean;
+  pause?: number;
   states?: number;
   mixtures?: number;
   grandVariance?: boolean;
@@ -73,6 +74,7 @@ export function register(program: Command): void {
     .option("--wake <word>", "one of the commands, which must be heard before the others")
     .option("--wake-timeout <seconds>", "how long to wait for a command once awake (default: 5)", numberIn(0.1, 3600))
     .option("--spot", "report commands inside other talk too, not only between pauses")
+    .addOption(pauseOption())
     .option("--states <n>", "the states of every word (default: by its length)", integerIn(3, 24))
     .option("--mixtures <n>", "the most Gaussians in a state (default: by its data)", integerIn(1, 32))
     .option("--grand-variance", "give every Gaussian one fixed variance")

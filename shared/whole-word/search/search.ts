@@ -4,14 +4,24 @@ import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
 import { mulQ15, wrapSub } from "../../arithmetic/primitives.js";
 import { logLikelihood, q15 } from "../../arithmetic/units.js";
 import type { FrontEnd } from "../../frontend/front-end.js";
+import { advanceEndpointer, bindEndpointer, ENDPOINT_ENDED, restartEndpointer } from "../../listening/endpointer.js";
 import { type ModelReader, readSetting } from "../../model/reader.js";
 import { SECTION_SCHEDULE } from "../../model/sections.js";
 import type { Arena } from "../../runtime/arena.js";
 import { DELTA_REACH } from "../history.js";
 import { bindPathScorer, bindScorer, restartScorer, Scorer, scoresPaths, scoringWork } from "../scoring/scorer.js";
-import { bindPath, finalToken, firstWordAge, hasAllWords, Path, pauseLength, tracePath } from "../trellis/path.js";
+import {
+  bindPath,
+  finalToken,
+  firstWordAge,
+  hasAllWords,
+  hasAnyWord,
+  Path,
+  pauseLength,
+  tracePath,
+} from "../trellis/path.js";
 import { allowAllWords } from "../trellis/rivals.js";
-import { bindTrellis, LONGEST_PHRASE_PAUSE, restartTrellis, Trellis } from "../trellis/trellis.js";
+import { bindTrellis, restartTrellis, Trellis } from "../trellis/trellis.js";
 import { bindWordGraph } from "../trellis/word-graph.js";
 import { bindViterbi, Viterbi } from "./viterbi.js";
 import { VoiceActivityDetector, restartVad, wakeSearch } from "./voice-activity.js";
@@ -28,11 +38,11 @@ const LINGERING_COST: Score = logLikelihood(4);
 const USUAL_SHARE: Q15 = q15(5 / 8);
 const SHARE_WHEN_BEHIND: Q15 = q15(3 / 8);
 const NARROWEST_BEAM: Q15 = q15(1 / 8);
+/** The longest pause inside a phrase, unless the model states another. */
+const PHRASE_PATIENCE: Int = 60;
 const FEWEST_ALIGNED_FRAMES: Int = 128;
 
 export class Search {
-  /** The pause that ends an utterance while listening. */
-  endpointFrames: Int = 0;
   /** For commands: how long one may wait behind the sounds that follow it. 0 for sentences, which are kept whole. */
   wordDeadline: Int = 0;
   scorer: Scorer = new Scorer();
@@ -56,8 +66,9 @@ export function bindSearch(
 ): void {
   const historyFrames = 1 << readSetting(model, SECTION_SCHEDULE, SETTING_HISTORY_BITS, 7, 11);
   const alignedFrames = maximum(FEWEST_ALIGNED_FRAMES, historyFrames >> 1);
-  search.endpointFrames = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
+  const shortPause = readSetting(model, SECTION_SCHEDULE, SETTING_ENDPOINT_FRAMES, 1, 1000);
   search.wordDeadline = readSetting(model, SECTION_SCHEDULE, SETTING_WORD_DEADLINE, 0, 100);
+  bindEndpointer(search.trellis.endpointer, model, shortPause, search.wordDeadline > 0 ? PHRASE_PATIENCE : shortPause);
   bindScorer(search.scorer, model, arena, frontEnd, stages, sets, historyFrames);
   bindWordGraph(search.trellis.graph, model, search.scorer.acoustics.mixtures.states);
   bindTrellis(search.trellis, arena, sets, alignedFrames);
@@ -123,13 +134,19 @@ export function isAwaitingCommands(search: Search): boolean {
   return search.listening && search.wordDeadline > 0 && search.trellis.wordCount <= 1;
 }
 
-export function isUtteranceOver(search: Search): boolean {
+/** After each frame of an endless input. A sentence may go on after any word, and a phrase after a pause inside it. */
+export function followEndpoint(search: Search): void {
   const trellis = search.trellis;
-  if (isAwaitingCommands(search) && firstWordAge(trellis) >= search.wordDeadline) return true;
-  if (isAwaitingCommands(search) && trellis.phrasePauseFrames >= LONGEST_PHRASE_PAUSE) return true;
-  return (
-    isExhausted(search) || (search.listening && pauseLength(trellis) >= search.endpointFrames && hasAllWords(trellis))
-  );
+  const endpointer = trellis.endpointer;
+  if (!hasAnyWord(trellis) || !hasAllWords(trellis)) restartEndpointer(endpointer, trellis.firstFrame);
+  else if (isAwaitingCommands(search) && trellis.phrasePauseFrames > 0)
+    advanceEndpointer(endpointer, trellis.nextFrame, trellis.phrasePauseFrames, true);
+  else advanceEndpointer(endpointer, trellis.nextFrame, pauseLength(trellis), search.wordDeadline === 0);
+}
+
+export function isUtteranceOver(search: Search): boolean {
+  if (isAwaitingCommands(search) && firstWordAge(search.trellis) >= search.wordDeadline) return true;
+  return isExhausted(search) || search.trellis.endpointer.state === ENDPOINT_ENDED;
 }
 
 /** Fills `path` with the best so far, aligned over at most `frames` frames. Returns the work that took. */

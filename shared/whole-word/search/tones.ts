@@ -1,8 +1,8 @@
 // Tells beeps and notes from a voice. The strong bands of a tone hold still or fade evenly, which a voice's never do:
 //   a frame is a tone's when the mean of |x[t] - 2 x[t-1] + x[t-2]| over its strong bands is tiny
 import type { Int, LogPower } from "../../arithmetic/formats.js";
-import { clamp, magnitude, maximum } from "../../arithmetic/integers.js";
-import { divide, NO_BYTES, NO_INT16 } from "../../arithmetic/primitives.js";
+import { magnitude, maximum } from "../../arithmetic/integers.js";
+import { NO_BYTES, NO_INT16 } from "../../arithmetic/primitives.js";
 import { decibels } from "../../arithmetic/units.js";
 import { copy16, fill16 } from "../../arithmetic/vectors.js";
 import { type Arena, takeBytes, takeInt16 } from "../../runtime/arena.js";
@@ -10,9 +10,6 @@ import { type Arena, takeBytes, takeInt16 } from "../../runtime/arena.js";
 const STRONG_BAND_RANGE: LogPower = decibels(10);
 const TONE_WAVER: LogPower = decibels(0.4);
 const TONE_MARK_BYTES: Int = 64;
-/** In percent of a word's frames: the most that a voice has, and how many more make it surely a tone. */
-const TONE_SHARE_OF_VOICE: Int = 12;
-const TONE_SHARE_RANGE: Int = 13;
 
 export class Tones {
   bands: Int = 0;
@@ -61,10 +58,4 @@ export function feedTones(tones: Tones, frame: Int, logMel: Int16Array): void {
 
 export function wasTone(tones: Tones, frame: Int): boolean {
   return ((tones.marks[(frame >> 3) & (TONE_MARK_BYTES - 1)] >> (frame & 7)) & 1) !== 0;
-}
-
-/** The share of `points` that a word loses. */
-export function tonePenalty(points: Int, toneFrames: Int, frames: Int): Int {
-  const share = divide(100 * toneFrames, frames) - TONE_SHARE_OF_VOICE;
-  return divide(points * clamp(share, 0, TONE_SHARE_RANGE), TONE_SHARE_RANGE);
 }

@@ -1,9 +1,11 @@
-// Scores a command against all other speech and sound, and then the pauses on both sides of it. Only models of
-// commands that were trained for vts have one.
+// Gathers the further evidence that tells a command from all other speech and sound, and that of the pauses on both
+// sides of it. Only models of commands that were trained for vts have a verifier.
 import type { Int, Q7 } from "../../arithmetic/formats.js";
-import { clamp } from "../../arithmetic/integers.js";
-import { divide, hasVerifier, NO_INT16, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
+import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
+import { divide, hasVerifier, NO_INT16, NO_INT32, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
+import { fill32 } from "../../arithmetic/vectors.js";
 import type { Compensator } from "../../compensation/compensator.js";
+import { EVIDENCE_ONE } from "../../listening/confidence.js";
 import {
   type ModelReader,
   readSetting,
@@ -12,61 +14,74 @@ import {
   sectionInt16,
   sectionSize,
 } from "../../model/reader.js";
-import {
-  SECTION_PAUSE_WEIGHTS,
-  SECTION_VERIFIER,
-  SECTION_WORD_LENGTHS,
-  SECTION_WORD_WEIGHTS,
-} from "../../model/sections.js";
-import { type Arena, takeInt16 } from "../../runtime/arena.js";
+import { SECTION_VERIFIER, SECTION_WORD_LENGTHS } from "../../model/sections.js";
+import { type Arena, takeInt32 } from "../../runtime/arena.js";
 import { DECISION_WORK } from "../../runtime/work.js";
-import { DELTA_REACH } from "../history.js";
-import { observeScorer, scoresPacked, scoringWork } from "../scoring/scorer.js";
+import { DELTA_REACH, type History, vectorAt } from "../history.js";
+import { BACKGROUND_STATE, SILENCE_STATE } from "../scoring/gaussians.js";
+import { unpackGaussian } from "../scoring/packed-gaussians.js";
 import {
-  clearPauseEvidence,
-  gatherPauseEvidence,
-  PAUSE_EVIDENCE,
-  PAUSE_FRAMES,
-  PAUSE_STRIDE,
-  PauseEvidence,
-} from "./pause-evidence.js";
-import { bindPerceptron, Perceptron, weighEvidence } from "./perceptron.js";
-import { bindRecentTalk, feedRecentTalk, RecentTalk, restartRecentTalk, talkPenalty } from "./recent-talk.js";
+  observeScorer,
+  type Scorer,
+  scoresPacked,
+  scoreState,
+  scoreStateAbove,
+  scoringWork,
+} from "../scoring/scorer.js";
+import {
+  PAUSE_AFTER,
+  PAUSE_BEFORE,
+  WORD_BACKGROUND_DISTANCE,
+  WORD_HEADROOM,
+  WORD_LOSING,
+  WORD_OVER_SILENCE,
+  WORD_OWN_DISTANCE,
+  WORD_PACE,
+  WORD_SHORTFALL,
+  WORD_TAIL,
+  WORD_TONES,
+  WORD_VOICES,
+} from "./evidence-kinds.js";
+import { loudnessOf, LoudnessScale, setLoudnessScale } from "./loudness.js";
+import { gatherPauseEvidence, PAUSE_FRAMES, PAUSE_STRIDE } from "./pause-evidence.js";
+import { bindRecentSound, feedRecentSound, RecentSound, restartRecentSound } from "./recent-sound.js";
 import type { Search } from "./search.js";
-import { bindTones, feedTones, restartTones, tonePenalty, Tones } from "./tones.js";
-import { bindWordEvidence, misfitPenalty, sumUpWordEvidence, WORD_EVIDENCE, WordEvidence } from "./word-evidence.js";
+import { bindTones, feedTones, restartTones, Tones, wasTone } from "./tones.js";
+import { followTrajectories, sumUpTrajectories, TRAJECTORY_SUMS, TRAJECTORY_VALUES } from "./trajectories.js";
+import {
+  FIT_SUMS,
+  GREATEST_GAP,
+  QUARTERS,
+  SHORTFALL_SUMS,
+  sumUpQuarters,
+  WHOLE_SHARE,
+  type WordEvidence,
+} from "./word-evidence.js";
 
-/** The points of confidence at even odds. Training sets it, so that a sensitivity means the same for every model. */
-export const SETTING_VERIFIER_BIAS: Int = 0;
-/** More points for a command that stands alone, with no talk before it. A model of many voices cannot be as sure of any. */
-export const SETTING_LENIENCE: Int = 1;
-/** What a beep or a note loses. 0 when the commands are whistles or tones themselves. */
-export const SETTING_TONE_POINTS: Int = 2;
-/** The percentage of the misfit penalty that counts. Many voices share their sounds too widely for it. */
-export const SETTING_STRICTNESS: Int = 3;
-/** What every model's words lose after talk. */
-const TALK_POINTS: Int = 12;
+/** From 0 for a model of one voice to MOST_VOICES. */
+export const SETTING_VOICES: Int = 1;
+export const MOST_VOICES: Int = 32;
+/** 0 when the commands are whistles or tones themselves. */
+export const SETTING_SPOKEN: Int = 2;
+
+/** To score every state is costly, so it is done on one frame in this many. */
+const SHORTFALL_STRIDE: Int = 4;
+const TAIL_FRAMES: Int = 10;
 
 export class Verifier {
   present: boolean = false;
-  bias: Int = 0;
-  lenience: Int = 0;
-  tonePoints: Int = 0;
-  strictness: Int = 0;
+  voices: Int = 0;
+  spoken: boolean = false;
   /** Per word: the frames that its takes usually last. */
   usualFrames: Int16Array = NO_INT16;
-  wordWeights: Perceptron = new Perceptron();
-  pauseWeights: Perceptron = new Perceptron();
-  word: WordEvidence = new WordEvidence();
-  before: PauseEvidence = new PauseEvidence();
-  after: PauseEvidence = new PauseEvidence();
   tones: Tones = new Tones();
-  /** Of the word being verified. */
-  toneFrames: Int = 0;
-  talk: RecentTalk = new RecentTalk();
+  recent: RecentSound = new RecentSound();
+  /** Of the word being verified. The peak is its highest c0. */
+  trajectorySums: Int32Array = NO_INT32;
+  peak: Q7 = 0;
+  scale: LoudnessScale = new LoudnessScale();
   /** The next frame of the pauses: up to PAUSE_FRAMES before the word, and from there on after it. */
   pauseFrame: Int = 0;
-  noise: Q7 = 0;
 }
 
 export function bindVerifier(verifier: Verifier, model: ModelReader, arena: Arena, search: Search): void {
@@ -75,49 +90,80 @@ export function bindVerifier(verifier: Verifier, model: ModelReader, arena: Aren
   if (!hasVerifier(verifier.present)) return;
   const words = search.trellis.graph.words;
   requireOfModel(model, scoresPacked(search.scorer));
-  verifier.bias = readSetting(model, SECTION_VERIFIER, SETTING_VERIFIER_BIAS, -1000, 1000);
-  verifier.lenience = readSetting(model, SECTION_VERIFIER, SETTING_LENIENCE, 0, 100);
-  verifier.tonePoints = readSetting(model, SECTION_VERIFIER, SETTING_TONE_POINTS, 0, 1000);
-  verifier.strictness = readSetting(model, SECTION_VERIFIER, SETTING_STRICTNESS, 0, 100);
+  verifier.voices = readSetting(model, SECTION_VERIFIER, SETTING_VOICES, 0, MOST_VOICES);
+  verifier.spoken = readSetting(model, SECTION_VERIFIER, SETTING_SPOKEN, 0, 1000) > 0;
   verifier.usualFrames = sectionInt16(model, SECTION_WORD_LENGTHS, words);
   requireWithin(model, verifier.usualFrames, words, 1, 32767);
-  bindPerceptron(verifier.wordWeights, model, SECTION_WORD_WEIGHTS, WORD_EVIDENCE);
-  bindPerceptron(verifier.pauseWeights, model, SECTION_PAUSE_WEIGHTS, PAUSE_EVIDENCE);
-  bindWordEvidence(verifier.word, arena);
+  verifier.trajectorySums = takeInt32(arena, TRAJECTORY_SUMS);
   bindTones(verifier.tones, arena, search.scorer.acoustics.bands);
-  bindRecentTalk(verifier.talk, arena);
-  verifier.before.vector = takeInt16(arena, PAUSE_EVIDENCE);
-  verifier.after.vector = takeInt16(arena, PAUSE_EVIDENCE);
+  bindRecentSound(verifier.recent, arena);
 }
 
 export function restartVerifier(verifier: Verifier, firstFrame: Int): void {
-  restartRecentTalk(verifier.talk, firstFrame);
+  restartRecentSound(verifier.recent, firstFrame);
   restartTones(verifier.tones);
 }
 
 /** The frame before `next` has just been compensated. */
 export function feedVerifier(verifier: Verifier, next: Int, compensator: Compensator): void {
-  feedRecentTalk(verifier.talk, next, compensator.cepstra[0]);
+  feedRecentSound(verifier.recent, next, compensator.cepstra[0]);
   feedTones(verifier.tones, wrapSub(next, 1), compensator.logMel);
 }
 
-/** The confidence of the word whose evidence has been gathered, with all its lenience, which may take it past 100. */
-export function verifyWord(verifier: Verifier, word: Int, briefShare: Int, frames: Int): Int {
-  sumUpWordEvidence(verifier.word, briefShare, verifier.usualFrames[word]);
-  const points = verifier.bias + verifier.lenience + weighEvidence(verifier.wordWeights, verifier.word.vector);
-  const misfit = divide(verifier.strictness * misfitPenalty(verifier.word), 100);
-  return clamp(
-    points - misfit - tonePenalty(verifier.tonePoints, verifier.toneFrames, frames),
-    0,
-    100 + verifier.lenience,
-  );
+export function beginVerifying(verifier: Verifier): void {
+  fill32(verifier.trajectorySums, TRAJECTORY_SUMS, 0);
+  verifier.peak = -32768;
+  verifier.pauseFrame = 0;
 }
 
-export function beginPauses(verifier: Verifier, search: Search): void {
-  verifier.noise = search.scorer.packed.noise[0];
-  clearPauseEvidence(verifier.before, false, verifier.word.peak, verifier.noise);
-  clearPauseEvidence(verifier.after, true, verifier.word.peak, verifier.noise);
-  verifier.pauseFrame = 0;
+/** The frame has just been observed, and no state scored: a state's best Gaussian is known only just after that. */
+export function verifyFrame(
+  verifier: Verifier,
+  evidence: WordEvidence,
+  scorer: Scorer,
+  state: Int,
+  quarter: Int,
+): void {
+  const sums = evidence.sums;
+  const acoustics = scorer.acoustics;
+  const packed = scorer.packed;
+  const own = scoreState(scorer, 0, state);
+  unpackGaussian(packed, packed.best, TRAJECTORY_VALUES);
+  followTrajectories(verifier.trajectorySums, acoustics.observation, packed.unpacked.means);
+  sums[WORD_OWN_DISTANCE] += (packed.peaks[packed.best] - own) >> 4;
+  const background = scoreState(scorer, 0, BACKGROUND_STATE);
+  sums[WORD_BACKGROUND_DISTANCE] += (packed.peaks[packed.best] - background) >> 4;
+  const silence = scoreState(scorer, 0, SILENCE_STATE);
+  sums[WORD_OVER_SILENCE] += clamp(own - silence, 0 - GREATEST_GAP, GREATEST_GAP) >> 3;
+  if (own < maximum(background, silence)) sums[WORD_LOSING] += WHOLE_SHARE;
+  if (verifier.spoken && wasTone(verifier.tones, acoustics.frame)) sums[WORD_TONES] += 2 * WHOLE_SHARE;
+  verifier.peak = maximum(verifier.peak, acoustics.observation[0]);
+  if (sums[FIT_SUMS + QUARTERS + quarter] < SHORTFALL_STRIDE * sums[SHORTFALL_SUMS + QUARTERS + quarter]) return;
+  let best = own;
+  for (let other = 0; other < acoustics.mixtures.states; other++) best = scoreStateAbove(scorer, other, best);
+  sums[SHORTFALL_SUMS + quarter] -= minimum(best - own, GREATEST_GAP);
+  sums[SHORTFALL_SUMS + QUARTERS + quarter]++;
+}
+
+function tailLoudness(verifier: Verifier, history: History, end: Int): Int {
+  let sum = 0;
+  for (let after = 0; after < TAIL_FRAMES; after++)
+    sum += loudnessOf(verifier.scale, history.vectors[vectorAt(history, end, after)]);
+  return sum >> 1;
+}
+
+/** Completes the evidence of `word` itself, which ends at `end`. */
+export function sumUpVerifier(verifier: Verifier, evidence: WordEvidence, scorer: Scorer, word: Int, end: Int): void {
+  const vector = evidence.vector;
+  const frames = evidence.frames;
+  const usual = verifier.usualFrames[word];
+  setLoudnessScale(verifier.scale, verifier.peak, scorer.packed.noise[0]);
+  sumUpQuarters(evidence, SHORTFALL_SUMS, WORD_SHORTFALL);
+  sumUpTrajectories(verifier.trajectorySums, frames, vector);
+  vector[WORD_PACE] = divide(4 * EVIDENCE_ONE * (frames - usual), frames + usual);
+  vector[WORD_VOICES] = 2 * verifier.voices;
+  vector[WORD_HEADROOM] = (verifier.peak - scorer.packed.noise[0]) >> 6;
+  vector[WORD_TAIL] = tailLoudness(verifier, scorer.acoustics.history, end);
 }
 
 export function arePausesWeighed(verifier: Verifier): boolean {
@@ -125,7 +171,7 @@ export function arePausesWeighed(verifier: Verifier): boolean {
 }
 
 /** Returns the work that the next frame took, or 0 if it has yet to come. Beyond the input's ends all is pause. */
-export function weighPauseFrame(verifier: Verifier, search: Search, start: Int, end: Int): Int {
+export function weighPauseFrame(verifier: Verifier, vector: Int16Array, search: Search, start: Int, end: Int): Int {
   const history = search.scorer.acoustics.history;
   const after = verifier.pauseFrame >= PAUSE_FRAMES;
   const distance = after ? verifier.pauseFrame - PAUSE_FRAMES : PAUSE_FRAMES - 1 - verifier.pauseFrame;
@@ -135,18 +181,6 @@ export function weighPauseFrame(verifier: Verifier, search: Search, start: Int, 
   verifier.pauseFrame += PAUSE_STRIDE;
   if (ahead <= 0 || wrapSub(frame, history.oldest) < 0) return DECISION_WORK;
   observeScorer(search.scorer, frame);
-  if (after) gatherPauseEvidence(verifier.after, search.scorer, distance);
-  else gatherPauseEvidence(verifier.before, search.scorer, distance);
+  gatherPauseEvidence(vector, after ? PAUSE_AFTER : PAUSE_BEFORE, verifier.scale, search.scorer, distance);
   return DECISION_WORK + scoringWork(search.scorer);
-}
-
-/** The points of confidence that a command loses if it has no more than this beside it. */
-export function pausePenalty(verifier: Verifier, pause: PauseEvidence): Int {
-  return clamp(weighEvidence(verifier.pauseWeights, pause.vector), 0, 100);
-}
-
-/** The same for all that came before a command from `start`. */
-export function openingPenalty(verifier: Verifier, start: Int): Int {
-  const talk = talkPenalty(verifier.talk, TALK_POINTS + verifier.lenience, start, verifier.word.peak, verifier.noise);
-  return pausePenalty(verifier, verifier.before) + talk;
 }

@@ -1,6 +1,6 @@
 // One frame of the Viterbi search, by token passing within a beam. Scores are kept relative to the last frame's best.
 import type { Int, Score } from "../../arithmetic/formats.js";
-import { maximum } from "../../arithmetic/integers.js";
+import { maximum, minimum } from "../../arithmetic/integers.js";
 import { NO_INT32, wrapAdd } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { newLink, NO_LINK } from "../../listening/links.js";
@@ -21,7 +21,7 @@ import {
   beamThreshold,
   INACTIVE,
   LONG_STAY,
-  LONGEST_PHRASE_PAUSE,
+  LONGEST_STAY,
   MAX_EXITS,
   moveRowAt,
   reclaimLinks,
@@ -169,7 +169,7 @@ function advanceWord(viterbi: Viterbi, trellis: Trellis, scorer: Scorer, set: In
     if (scoringPaths && score !== INACTIVE) score += trellis.stayScores[token];
     if (score !== INACTIVE && node < pause) {
       const gain =
-        graph.hasPhrasePauses && trellis.stays[token] < LONGEST_PHRASE_PAUSE
+        graph.hasPhrasePauses && trellis.stays[token] < minimum(trellis.endpointer.patience, LONGEST_STAY)
           ? phrasePauseGain(graph, scorer, set, node)
           : 0;
       if (gain > 0) score += gain;

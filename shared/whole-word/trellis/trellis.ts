@@ -4,6 +4,7 @@ import type { Int, Q15, Score } from "../../arithmetic/formats.js";
 import { maximum, minimum } from "../../arithmetic/integers.js";
 import { mulQ15, NO_BYTES, NO_INT16, NO_INT32 } from "../../arithmetic/primitives.js";
 import { fill32 } from "../../arithmetic/vectors.js";
+import { Endpointer, restartEndpointer } from "../../listening/endpointer.js";
 import { bindLinks, freeUnmarkedLinks, Links, markChain, NO_LINK, unmarkLinks } from "../../listening/links.js";
 import { MAX_WORDS } from "../../listening/results.js";
 import { type Arena, takeBytes, takeInt16, takeInt32 } from "../../runtime/arena.js";
@@ -13,8 +14,8 @@ export const INACTIVE: Score = -1 << 29;
 /** The most word ends from which a new word may start in one frame. */
 export const MAX_EXITS: Int = 6;
 export const LONG_STAY: Int = 10;
-/** The longest pause inside a phrase. */
-export const LONGEST_PHRASE_PAUSE: Int = 60;
+/** The most that a token's stay can count. */
+export const LONGEST_STAY: Int = 255;
 const MAX_LINKS: Int = 4096;
 
 export class Trellis {
@@ -51,6 +52,8 @@ export class Trellis {
   bestScore: Score = 0;
   /** For how long the best path has been inside a phrase, while silence fitted better. */
   phrasePauseFrames: Int = 0;
+  /** It follows the best path, and so starts again whenever the search does. */
+  endpointer: Endpointer = new Endpointer();
 }
 
 export function bindTrellis(trellis: Trellis, arena: Arena, sets: Int, alignedFrames: Int): void {
@@ -90,6 +93,7 @@ export function restartTrellis(trellis: Trellis, frame: Int): void {
   trellis.bestToken = LEAD_NODE;
   trellis.bestScore = 0;
   trellis.phrasePauseFrames = 0;
+  restartEndpointer(trellis.endpointer, frame);
 }
 
 export function moveRowAt(trellis: Trellis, frame: Int): Int {

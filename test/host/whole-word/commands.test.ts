@@ -10,7 +10,7 @@ import { Simulator } from "../../../host/simulator.js";
 import { joinPhrases } from "../../../host/whole-word/phrases.js";
 import { train } from "../../../host/whole-word/train.js";
 import { trimTake } from "../../../host/whole-word/trimming.js";
-import { weighEvidence } from "../../../shared/whole-word/search/perceptron.js";
+import { confidenceOf } from "../../../shared/listening/confidence.js";
 import { bell, seededRandom } from "../../../sim/sounds.js";
 import { lifter, scratchFolder } from "../../support/cli.js";
 import { assertClose, concatenate, whistled } from "../../support/core.js";
@@ -55,22 +55,23 @@ describe("preparing takes of commands", () => {
   });
 });
 
-describe("the verifier", () => {
+describe("the confidence", () => {
   it("weighs evidence as its formula does in float64", () => {
     const vector = (length, limit) =>
       fc.array(fc.integer({ min: -limit, max: limit }), { minLength: length, maxLength: length });
-    const property = fc.property(vector(70, 400), vector(6, 300), (weights, evidence) => {
-      const units = range(10).map((k) =>
+    const property = fc.property(vector(84, 400), vector(6, 300), (weights, evidence) => {
+      evidence[0] = 64;
+      const units = range(12).map((k) =>
         evidence.reduce((sum, value, i) => sum + (value / 64) * (weights[6 * k + i] / 256), 0),
       );
       const odds = units.reduce(
-        (sum, unit, k) => sum + ((k > 0 ? Math.max(0, unit) : unit) * weights[60 + k]) / 256,
+        (sum, unit, k) => sum + ((k > 0 ? Math.max(0, unit) : unit) * weights[72 + k]) / 256,
         0,
       );
       assertClose(
-        weighEvidence({ inputs: 6, weights: Int16Array.from(weights) }, Int16Array.from(evidence)),
-        10 * odds,
-        3,
+        confidenceOf({ kinds: 6, weights: Int16Array.from(weights), evidence: Int16Array.from(evidence) }),
+        100 / (1 + Math.exp(-odds)),
+        4,
       );
     });
     fc.assert(property, { seed: 1 });

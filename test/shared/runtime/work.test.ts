@@ -16,7 +16,7 @@ const ALL_LIVE = `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); fill32(
   fill16(trellis->tokenLinks, tokens, NO_LINK); viterbi->threshold = INACTIVE; viterbi->exits = 0;`;
 const AT_LAST_GAUSSIAN = "vts->gaussian = mixtures->count - 1; vts->word = trellis->graph.words - 1;";
 const AT_DECISION =
-  "estimator->index = 0; estimator->frame = search->path.ends[0]; estimator->frames = estimator->states = 9; estimator->confidence = -1;";
+  "estimator->index = 0; estimator->frame = search->path.ends[0]; estimator->word.frames = estimator->word.states = 9; estimator->alone = -1;";
 const SPEECH_FRAME = "accumulateSpeech(&vts->statistics, &vts->vts, &scorer->packed.unpacked, acoustics->observation);";
 const NOISE_FRAME = "accumulateNoise(&vts->statistics, &vts->vts, acoustics->observation);";
 const KEPT_FRAME = "gatherKeptFrame(&core.compensator.cdcn, &core.compensator.codebook);";
@@ -30,15 +30,20 @@ const JOBS = {
     PACKED_GAUSSIAN_WORK: [OBSERVE, `${EACH_STATE} scoreState(scorer, 0, state);`, "mixtures->count"],
     TRACE_WORK: ["", "traceBest(search, 100);", "100 + MAX_WORDS + trellis->graph.words"],
     DECISION_WORK: [
-      `${AT_DECISION} estimator->verifier.present = false;`,
-      "stepEstimator(estimator, search, &core.results, &core.meter); estimator->verifier.present = true;",
+      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state);`,
+      "gatherWordEvidence(&estimator->word, scorer, 0, 4, 0, 0);",
     ],
     EVIDENCE_WORK: [
-      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&estimator->verifier.word);`,
-      "for (int n = 0; n < 9; n++) gatherWordEvidence(&estimator->verifier.word, scorer, 4, 0, 0);",
+      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&estimator->word);`,
+      `for (int n = 0; n < 9; n++) verifyFrame(&estimator->verifier, &estimator->word, scorer, 4, 0),
+        gatherWordEvidence(&estimator->word, scorer, 0, 4, 0, 0);`,
       "9",
     ],
-    VERIFY_WORK: [AT_DECISION, "stepEstimator(estimator, search, &core.results, &core.meter);"],
+    CONFIDENCE_WORK: [
+      `${AT_DECISION} estimator->word.sums[FIT_SUMS + QUARTERS] = estimator->word.sums[SHORTFALL_SUMS + QUARTERS] = 9;
+        search->path.unfinished = false;`,
+      "stepEstimator(estimator, search, &core.results, &core.meter);",
+    ],
     FORGET_WORD_WORK: ["", "forgetFirstWord(trellis);", "tokens"],
     TOKEN_WORK: ["", "reclaimLinks(trellis);", "trellis->links.capacity + tokens"],
     LIVE_TOKEN_WORK: [ALL_LIVE, `${EACH_WORD} advanceWord(viterbi, trellis, scorer, 0, 0, word);`, "tokens"],

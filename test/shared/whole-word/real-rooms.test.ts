@@ -166,8 +166,12 @@ describe("listening in real rooms", () => {
     const talk = await say("two eight three zero six two", 20, 0);
     const lastConfidence = (before) =>
       new Simulator(model, { listening: true }).push(apart([...before, command])).at(-1).confidence;
-    const confidences = [[], [stray], [talk], [talk, command]].map(lastConfidence);
-    assert.deepEqual(confidences, [1, 1, 0.88, 1]);
+    const [alone, afterStray, afterTalk, afterCommand] = [[], [stray], [talk], [talk, command]].map(lastConfidence);
+    const heard = `${alone}, ${afterStray}, ${afterTalk} and ${afterCommand}`;
+    assert.ok(
+      Math.min(alone, afterStray, afterCommand) >= 0.9 && afterTalk < Math.min(afterStray, afterCommand),
+      heard,
+    );
   });
 
   it("sleeps until its wake word, takes commands at once or after a pause, and sleeps again", async () => {

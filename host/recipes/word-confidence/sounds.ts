@@ -1,10 +1,9 @@
-// What the panel's models listen to: sounds set in a room, through a microphone that may have a fault.
-import { MICROPHONE_FAULTS } from "../../../sim/microphone-faults.js";
-import { activePower, mixSpeech } from "../../../sim/mixing.js";
-import { between, colouredNoise, meanPower, type Random, roomResponse, stretch } from "../../../sim/sounds.js";
+// The pieces that scenes are made of.
+import { activePower } from "../../../sim/mixing.js";
+import { between, meanPower, type Random } from "../../../sim/sounds.js";
 
-export const LEAD_SECONDS: number = 0.55;
-const LEVEL: number = 1500;
+/** The RMS of a command. */
+export const LEVEL: number = 1500;
 
 export const pick = <T>(choices: T[], random: Random): T => choices[Math.floor(random() * choices.length)];
 
@@ -19,6 +18,22 @@ export function atLevel(samples: Int16Array | Float64Array, rate: number): Int16
   const scaled = new Int16Array(samples.length);
   for (let i = 0; i < scaled.length; i++) scaled[i] = Math.max(-32768, Math.min(32767, gain * samples[i]));
   return scaled;
+}
+
+/** Without its quiet ends. It is harsher than training's own trimming, which leaves a restless background alone. */
+export function cropped(samples: Int16Array, rate: number): Int16Array {
+  const block = rate / 50;
+  const powers = Array.from({ length: samples.length / block }, (_, at) =>
+    meanPower(samples, at * block, (at + 1) * block),
+  );
+  const sorted = powers.toSorted((a, b) => a - b);
+  const peak = sorted[sorted.length - 1];
+  const audible = Math.min(peak / 30, Math.max(peak / 1000, 4 * sorted[sorted.length >> 3]));
+  const isNear = (at: number, step: number): boolean => [1, 2, 3, 4, 5].some((by) => powers[at + step * by] > audible);
+  let [first, last] = [powers.indexOf(peak), powers.indexOf(peak)];
+  while (isNear(first, -1)) first--;
+  while (isNear(last, 1)) last++;
+  return samples.subarray(Math.max(0, first - 2) * block, (last + 3) * block);
 }
 
 /** A word or two out of some talk, cut at its quietest moments. */
@@ -53,21 +68,4 @@ export function tones(rate: number, random: Random): Int16Array {
     }
   }
   return atLevel(sound, rate);
-}
-
-/** Half of the rooms are quiet. The rest have a recorded noise, or echo, or a faulty microphone. */
-export function room(rate: number, noises: Int16Array[], random: Random): (sound: Int16Array) => Int16Array {
-  const kind = random();
-  const noisy = kind < 0.3;
-  const noise = noisy ? pick(noises, random) : colouredNoise(2 * rate, rate, random);
-  const snr = noisy ? between(random, 6, 18) : between(random, 20, 45);
-  const impulse = kind > 0.9 ? roomResponse(rate, random) : undefined;
-  const fault = kind >= 0.3 && kind < 0.5 ? pick(MICROPHONE_FAULTS, random) : undefined;
-  const speed = random() < 0.4 ? between(random, 0.87, 1.15) : 1;
-  return (sound) => {
-    const seed = Math.floor(random() * 2 ** 31);
-    const voice = atLevel(speed === 1 ? sound : stretch(sound, speed), rate);
-    const heard = mixSpeech(voice, { rate, noise, snr, impulse, pad: LEAD_SECONDS, seed }).noisy;
-    return fault ? fault(heard, rate, random) : heard;
-  };
 }

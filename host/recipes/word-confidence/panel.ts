@@ -1,4 +1,4 @@
-// The models that the verifier is fitted on: of one voice and of many, of long words and short, large and small.
+// The models that the confidence is fitted on: of one voice and of many, of long words and short, large and small.
 import { join } from "node:path";
 import { readAudio } from "../../audio/read.js";
 import { readTakes } from "../../audio/read-takes.js";
@@ -6,8 +6,8 @@ import type { Take } from "../../audio/takes.js";
 import type { DatasetEntry } from "../../files/dataset.js";
 import type { TrainOptions } from "../../whole-word/train.js";
 import { trimTake } from "../../whole-word/trimming.js";
-import { bySpeaker } from "./corpus.js";
-import { joined } from "./scenes.js";
+import { bySpeaker } from "../background/corpus.js";
+import { cropped, joined } from "./sounds.js";
 
 export interface Speech {
   train: Take[];
@@ -26,6 +26,7 @@ export interface Member {
 }
 
 const RATE: number = 16000;
+const FOREIGN_WORDS: string[] = "yes no go stop one two three four five six seven eight nine zero".split(" ");
 
 async function arabic(speech: string, speaker: number): Promise<Speech> {
   const read = (part: string): Promise<Take[]> => readTakes(join(speech, `tune/arabic-${speaker}/${part}.tsv`));
@@ -56,7 +57,14 @@ function asPhrases({ train, test }: Speech): Speech {
 async function loaded(entries: Record<keyof Speech, DatasetEntry[]>): Promise<Speech> {
   const speech: Speech = { train: [], test: [], unknown: [] };
   for (const part of ["train", "test", "unknown"] as const)
-    for (const { path, words } of entries[part]) speech[part].push({ path, words, audio: await readAudio(path) });
+    for (const { path, words } of entries[part]) {
+      const { rate, samples } = await readAudio(path);
+      speech[part].push({
+        path,
+        words,
+        audio: { rate, samples: words.length > 1 || part !== "train" ? samples : cropped(samples, rate) },
+      });
+    }
   return speech;
 }
 
@@ -79,27 +87,46 @@ function manyVoices(teachers: DatasetEntry[][], strangers: DatasetEntry[][], lac
   });
 }
 
-export async function panel(speech: string): Promise<Member[]> {
+/** Words cut out of AN4 and tried on others' microphones, as a bundled model is. */
+async function foreignVoices(an4: DatasetEntry[][], strangers: DatasetEntry[][]): Promise<Speech> {
+  const { test, unknown } = await manyVoices([], strangers, ["up", "down", "left", "right"]);
+  const train = an4.flat().filter(({ words }) => words.every((word) => FOREIGN_WORDS.includes(word)));
+  return { ...(await loaded({ train, test: [], unknown: [] })), test, unknown };
+}
+
+export async function panel(speech: string, an4Folder: string): Promise<Member[]> {
   const voices = (await bySpeaker(speech, "train/commands.tsv", Infinity)).sort((a, b) => b.length - a.length);
+  const an4 = await bySpeaker(an4Folder, "train.tsv", Infinity);
   const member = (name: string, rate: number, load: Member["load"], options: TrainOptions = {}): Member => ({
     name,
     rate,
     load,
-    options: { epochs: 25, ...options, frontEnd: { rate } },
+    options: { epochs: options.method ? undefined : 25, ...options, frontEnd: { rate } },
     strangers: name.startsWith("many"),
   });
+  const many = (from: number, to: number, first: number, lacking: string[]): Member["load"] => {
+    return () => manyVoices(voices.slice(from, to), voices.slice(first, first + 260), lacking);
+  };
+  const sentences = (): Promise<Speech> =>
+    loaded({ train: an4.slice(0, 30).flat(), test: an4.slice(60).flat(), unknown: [] });
   const small = { maxBytes: 15000 };
   return [
     ...[1, 2, 3, 4].map((n) => member(`arabic-${n}`, n % 2 ? 16000 : 8000, () => arabic(speech, n))),
-    ...[1, 3].map((n) => member(`small-${n}`, 8000, () => arabic(speech, n), small)),
+    member("small", 8000, () => arabic(speech, 1), small),
     member("phrases", 8000, async () => asPhrases(await arabic(speech, 4))),
     ...[0, 1, 2, 3, 4].map((n) => member(`own-${n}`, 8000, () => ownVoice(voices[n]))),
-    member("many-0", 8000, () => manyVoices(voices.slice(5, 60), voices.slice(200, 460), ["left", "up"]), {
-      epochs: 5,
+    member("many-0", 8000, many(5, 60, 200, ["left", "up"]), { epochs: 4 }),
+    member("many-1", 8000, many(60, 85, 460, ["right", "yes"]), { epochs: 6 }),
+    member("many-2", 16000, many(85, 125, 720, ["stop", "no"]), { epochs: 5 }),
+    member("many-foreign", 8000, () => foreignVoices(an4, voices.slice(200, 700)), {
+      epochs: 8,
+      vocabulary: FOREIGN_WORDS,
     }),
-    member("many-1", 8000, () => manyVoices(voices.slice(60, 85), voices.slice(460, 720), ["right", "yes"]), {
-      epochs: 6,
-    }),
-    member("many-2", 16000, () => manyVoices(voices.slice(85, 125), voices.slice(720, 900), ["stop"]), { epochs: 5 }),
+    member("plain-vts", 8000, () => arabic(speech, 2), { verifier: false }),
+    member("plain-cmc", 8000, () => ownVoice(voices[0]), { method: "cmc" }),
+    member("plain-none", 8000, () => arabic(speech, 3), { method: "none" }),
+    member("many-plain-ss", 8000, many(5, 40, 200, ["left", "up"]), { method: "ss+be" }),
+    member("many-plain-vts", 8000, many(60, 85, 460, ["right", "yes"]), { epochs: 4, verifier: false }),
+    member("many-sentences", 8000, sentences, { epochs: 1 }),
   ];
 }
