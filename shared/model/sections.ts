@@ -58,5 +58,5 @@ export const SECTION_PHRASE_PAUSES: Int = 125;
 /** One setting: the word's index. It counts only with a time-out in the wake state's section. */
 export const SECTION_WAKE_WORD: Int = 126;
 
-export const SECTION_LATE_REVERBERATION: Int = 140;
-export const SECTION_WORD_CONFIDENCE: Int = 141;
+export const SECTION_LATE_REVERBERATION: Int = 134;
+export const SECTION_WORD_CONFIDENCE: Int = 135;

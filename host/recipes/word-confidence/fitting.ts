@@ -22,7 +22,13 @@ const PLAIN_WRONG_WEIGHT: number = 0.3;
 const STRAY_WORDS: Source[] = ["command", "unknown", "snippet"];
 const SHARE_FOR_MANY_VOICES: number = 0.15;
 
-const FOR: number[] = [kinds.WORD_FIT, kinds.WORD_WORST_FIT, kinds.WORD_SHORTFALL, kinds.WORD_WORST_SHORTFALL];
+const FOR: number[] = [
+  kinds.WORD_FIT,
+  kinds.WORD_WORST_FIT,
+  kinds.WORD_SHORTFALL,
+  kinds.WORD_WORST_SHORTFALL,
+  kinds.WORD_VOICES,
+];
 const AGAINST: number[] = [
   kinds.WORD_BRIEF_STATES,
   kinds.WORD_CLOSE_RIVAL,

@@ -130,9 +130,11 @@ export function verifyFrame(
   const own = scoreState(scorer, 0, state);
   unpackGaussian(packed, packed.best, TRAJECTORY_VALUES);
   followTrajectories(verifier.trajectorySums, acoustics.observation, packed.unpacked.means);
-  sums[WORD_OWN_DISTANCE] += (packed.peaks[packed.best] - own) >> 4;
+  const distance = (packed.peaks[packed.best] - own) >> 4;
+  sums[WORD_OWN_DISTANCE] += distance;
   const background = scoreState(scorer, 0, BACKGROUND_STATE);
-  sums[WORD_BACKGROUND_DISTANCE] += (packed.peaks[packed.best] - background) >> 4;
+  // That a whistled command is unlike speech, and a tone, tells nothing.
+  sums[WORD_BACKGROUND_DISTANCE] += verifier.spoken ? (packed.peaks[packed.best] - background) >> 4 : distance;
   const silence = scoreState(scorer, 0, SILENCE_STATE);
   sums[WORD_OVER_SILENCE] += clamp(own - silence, 0 - GREATEST_GAP, GREATEST_GAP) >> 3;
   if (own < maximum(background, silence)) sums[WORD_LOSING] += WHOLE_SHARE;

@@ -80,7 +80,9 @@ describe("the pause limit of whole words", () => {
       const usual = withPause(patient, { pause: 0.6 });
       for (const noise of ["white", "pink", "engine"]) {
         const isWhole = async (model, seconds) =>
-          textsOf(hear(model, await halves(seconds, noise), { sensitivity: 100 })).includes("up down");
+          hear(model, await halves(seconds, noise), { sensitivity: 100 }).some(
+            ({ start, end }) => end - start > seconds + 0.75,
+          );
         const heard = [await isWhole(usual, 0.1), await isWhole(usual, 0.8), await isWhole(patient, 0.8)];
         assert.deepEqual(heard, [true, false, true], noise);
       }
