@@ -19,6 +19,7 @@ const FLOORS = {
     ["frontend", "listening"],
     ["compensation"],
     ["whole-word", "typed"],
+    ["decoders.ts"],
     ["recognizer.ts"],
     ["trace.ts"],
     ["link"],
@@ -35,6 +36,7 @@ const DISPATCHERS = [
   "compensation/compensator",
   "whole-word/scoring/scorer",
   "whole-word/adaptation/adapter",
+  "decoders",
   "recognizer",
   "trace",
 ];

@@ -55,12 +55,16 @@ function libraryCore(stages: number, checked: boolean): [string, string][] {
  */
 export function librarySources(
   stages: number = -1,
-  { checked = false }: Pick<CoreOptions, "checked"> = {},
+  { checked = false, steering = true }: Pick<CoreOptions, "checked"> & { steering?: boolean } = {},
 ): Map<string, string> {
   const config = [
     "// The stages of the method to link. Define LIFTER_STAGES as -1 to run models of every method.",
     "#ifndef LIFTER_STAGES",
     `#define LIFTER_STAGES ${stages < 0 ? "(-1)" : `0x${stages.toString(16)}`}`,
+    "#endif",
+    "// Whether the functions that steer the recogniser are there.",
+    "#ifndef LIFTER_STEERING",
+    `#define LIFTER_STEERING ${Number(steering)}`,
     "#endif",
     "",
   ];

@@ -22,7 +22,14 @@ export interface Names {
   intents?: string[];
   /** A numeric slot's value is its amount times `scale`. Any other's amount indexes `values`. */
   slots?: { name: string; values: SlotValue[]; numeric: boolean; scale: number }[];
+  groups?: Group[];
+  /** The first wake phrase, and all of them if there are several. */
   wake?: string;
+  wakePhrases?: string[];
+}
+
+export function wakePhrasesOf({ wake, wakePhrases }: Pick<Names, "wake" | "wakePhrases">): string[] {
+  return wakePhrases ?? (wake === undefined ? [] : [wake]);
 }
 
 /** A slot's values follow its name in the table. A number is its amount times `digits`, over 10 to the `decimals`. */
@@ -40,8 +47,9 @@ function inDecimal(scale: number): [digits: number, decimals: number] {
   return [Number(figures), figures.length - 1 - Number(exponent)];
 }
 
-/** One table: the intents, and then each slot's name and values. */
-export function nameTable({ intents = [], slots = [] }: Names): { entries: SlotValue[]; slots: SlotEntry[] } {
+/** One table: the intents, then each slot's name and values, the groups, and the wake phrases. */
+export function nameTable(names: Names): { entries: SlotValue[]; slots: SlotEntry[] } {
+  const { intents = [], slots = [], groups = [] } = names;
   let entries: SlotValue[] = intents;
   return {
     slots: slots.map(({ name, values, numeric, scale }) => {
@@ -49,6 +57,6 @@ export function nameTable({ intents = [], slots = [] }: Names): { entries: SlotV
       entries = [...entries, name, ...values];
       return { nameAt, digits, decimals };
     }),
-    entries,
+    entries: [...entries, ...groups.map(({ name }) => name), ...wakePhrasesOf(names)],
   };
 }

@@ -23,7 +23,7 @@ export interface MixOptions extends AudioOptions, RoomOptions {
 export const MIXED_MANIFEST: string = "manifest.tsv";
 
 /** Mixes the `index`th recording of a set. The noise and the room are made once for each rate. */
-function mixerFor(options: MixOptions): (speech: Audio, index: number, name: string) => Promise<Audio> {
+export function mixerFor(options: MixOptions): (speech: Audio, index: number, name: string) => Promise<Audio> {
   const { noise, snr, pad, seed = 1, onWarning } = options;
   checkRoom(options);
   if ((noise === undefined) !== (snr === undefined) || (noise === undefined && !changesRoom(options))) {

@@ -5,11 +5,13 @@ import { NOISE_KNOWN, NOISE_LEARNING } from "../shared/compensation/noise-tracke
 import { CEPSTRA } from "../shared/frontend/layout.js";
 import { COUNTERS } from "../shared/listening/meter.js";
 import { MAX_WORDS, RESULT_FIELDS } from "../shared/listening/results.js";
+import { MODEL_INCONSISTENT } from "../shared/model/reader.js";
 import { measureRecognizer, Recognizer } from "../shared/recognizer.js";
 import { TRACE_STAGES } from "../shared/trace.js";
 import { SampleConverter, type Samples } from "./audio/samples.js";
 import { type Engine, type EngineName, startEngine } from "./engine.js";
 import { type Model, modelError } from "./model/parse.js";
+import { checkedOrders, type Order, Steerable } from "./steering.js";
 import { type Counters, toCounters, type Utterance, UtteranceReader } from "./utterances.js";
 
 export interface SimulatorOptions {
@@ -45,7 +47,7 @@ function chooseEngine({ engine, onTrace }: SimulatorOptions): EngineName {
   throw new LifterError(engine ? "engine" : "LIFTER_ENGINE", `${name} is no engine`, "Give webassembly or typescript.");
 }
 
-export class Simulator {
+export class Simulator extends Steerable<void> {
   /** The bytes of working memory that a board needs for this model, besides the core's own record. */
   readonly memoryBytes: number;
   /** The engine in use. */
@@ -68,6 +70,7 @@ export class Simulator {
     readonly model: Model,
     private readonly options: SimulatorOptions = {},
   ) {
+    super();
     const { words = 0, sensitivity } = options;
     if (!Number.isInteger(words) || words < 0 || words > MAX_WORDS) {
       throw new LifterError(
@@ -167,6 +170,13 @@ export class Simulator {
   counters(): Counters {
     this.core.readCounters(this.recognizer, this.counts);
     return toCounters(this.counts);
+  }
+
+  /** @internal */
+  steer(ordersFor: (model: Model) => Order[]): void {
+    for (const order of checkedOrders(this.model, this.options.listening, ordersFor)) {
+      if (!this.core.steerRecognizer(this.recognizer, ...order)) throw modelError("model", MODEL_INCONSISTENT);
+    }
   }
 
   private feed(samples: Int16Array): Utterance[] {

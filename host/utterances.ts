@@ -1,4 +1,5 @@
 // Turns the core's integers into what callers see, whichever target they came from.
+import { wakePhrasesOf } from "../device/names.js";
 import * as meter from "../shared/listening/meter.js";
 import * as results from "../shared/listening/results.js";
 import type { Model } from "./model/model.js";
@@ -21,8 +22,11 @@ export interface Meaning {
   slotConfidences?: Record<string, number>;
 }
 
-/** Nothing in the model was said; something may have been, which is then the `guess`; or the wake phrase must come first. */
-export type RejectionReason = "no match" | "unsure" | "asleep";
+/**
+ * Nothing in the model was said; something may have been, which is then the `guess`; the wake phrase must come first; or
+ * the app has switched off what was said, which is again the `guess`.
+ */
+export type RejectionReason = "no match" | "unsure" | "asleep" | "disabled";
 
 export interface Guess extends Meaning {
   /** The words, with a space between each. */
@@ -39,8 +43,10 @@ export interface Utterance extends Meaning {
   /** Why it was rejected, or in a recording that is recognised whole, why it would have been. Older firmware gives none. */
   reason?: RejectionReason;
   guess?: Guess;
-  /** The wake phrase was heard, or its time ran out. `words` is then empty. */
+  /** It has woken or gone to sleep. `words` is then empty. */
   event?: "wake" | "sleep";
+  /** The phrase that woke it, unless the app did. A model with nothing else gives it with its words. */
+  wakePhrase?: string;
 }
 
 /** The counts run from the start of the input, modulo 2^32. */
@@ -71,7 +77,10 @@ const REASONS: Record<number, RejectionReason> = {
   [results.REASON_NO_MATCH]: "no match",
   [results.REASON_UNSURE]: "unsure",
   [results.REASON_ASLEEP]: "asleep",
+  [results.REASON_DISABLED]: "disabled",
 };
+
+type Span = Pick<Utterance, "start" | "end" | "confidence">;
 
 /** What has come of an utterance before the mark that ends it. */
 class Gathered {
@@ -95,6 +104,7 @@ class Gathered {
 /** Gathers one input's results into utterances. */
 export class UtteranceReader {
   private gathered: Gathered = new Gathered();
+  private wakePhrase: number = 0;
   private lastFrame = 0;
 
   constructor(private readonly model: Model) {}
@@ -112,19 +122,36 @@ export class UtteranceReader {
       gathered.guessedWords.push(model.words[first]);
     } else if (kind === results.RESULT_REASON) {
       gathered.reason = REASONS[first];
+    } else if (kind === results.RESULT_WAKE_PHRASE) {
+      this.wakePhrase = first;
     } else {
       const span = { start: this.seconds(first), end: this.seconds(second), confidence };
+      if (kind in EVENTS) return this.event(kind, span);
       if (kind < 0) return this.close(kind, span);
       gathered.words.push({ word: model.words[kind], ...span });
     }
     return undefined;
   }
 
-  private close(mark: number, span: Pick<Utterance, "start" | "end" | "confidence">): Utterance {
+  private event(mark: number, span: Span): Utterance {
+    const wakePhrase = span.end > span.start ? wakePhrasesOf(this.model)[this.wakePhrase] : undefined;
+    this.wakePhrase = 0;
+    return {
+      words: [],
+      ...span,
+      rejected: false,
+      event: EVENTS[mark],
+      ...(wakePhrase !== undefined && { wakePhrase }),
+    };
+  }
+
+  private close(mark: number, span: Span): Utterance {
     const { words, guessedWords, reason, meaning } = this.gathered;
     this.gathered = new Gathered();
     const utterance: Utterance = { words, ...span, rejected: mark === results.RESULT_REJECTED };
-    if (mark in EVENTS) utterance.event = EVENTS[mark];
+    if (this.model.kind === "wake-phrase" && words.length > 0)
+      utterance.wakePhrase = wakePhrasesOf(this.model)[this.wakePhrase];
+    this.wakePhrase = 0;
     if (reason) utterance.reason = reason;
     if (guessedWords.length === 0) return { ...utterance, ...meaning };
     return { ...utterance, guess: { text: guessedWords.join(" "), ...meaning } };

@@ -6,137 +6,48 @@
 //   for (at = 0; at < count; ) { at = pushSamples(r, samples, at, count); while (takeResult(r, result)) ... }
 //   while (finishStep(r)) while (takeResult(r, result)) ...
 //
-// A step is one frame's worth of work. Nothing else takes long, apart from measuring, which checks the whole model.
+// While listening, steerRecognizer may be called at any point of that loop.
 //
-// Both decoders have the same verbs: measure, bind, restart, set the sensitivity, feed, end the input, run, and say
-// whether it has finished. The subset has no function pointers, so one function here dispatches each.
+// A step is one frame's worth of work. Nothing else takes long, apart from measuring, which checks the whole model.
 import type { Int } from "./arithmetic/formats.js";
 import { clamp } from "./arithmetic/integers.js";
-import { hasStage, NO_INT32, viewInt32, wrapAdd } from "./arithmetic/primitives.js";
+import { hasStage, hasSteering, viewInt32, wrapAdd } from "./arithmetic/primitives.js";
 import { copy32, fill32 } from "./arithmetic/vectors.js";
 import {
   bindCompensator,
-  compensateDelayedFrame,
-  Compensator,
   compensateFrame,
   restartCompensator,
   setCompensatorNoiseMode,
 } from "./compensation/compensator.js";
-import { fillFrame } from "./frontend/framer.js";
-import { analyseFrame, bindFrontEnd, FrontEnd, resetFrontEnd } from "./frontend/front-end.js";
-import { Meter, meterFrame, meterSamples, readMeter, resetMeter } from "./listening/meter.js";
-import { clearResults, DEFAULT_SENSITIVITY, popResult, Results } from "./listening/results.js";
+import {
+  bindDecoder,
+  bindSteering,
+  decodeStep,
+  drainDecoder,
+  measureDecoder,
+  obeyOrders,
+  Recognizer,
+  restartDecoder,
+  setDecoderSensitivity,
+} from "./decoders.js";
+import { advanceFramer, fillFrame } from "./frontend/framer.js";
+import { analyseFrame, bindFrontEnd, resetFrontEnd } from "./frontend/front-end.js";
+import { meterFrame, meterSamples, readMeter, resetMeter } from "./listening/meter.js";
+import { clearResults, DEFAULT_SENSITIVITY, popResult } from "./listening/results.js";
+import { endTalking, INPUT_HELD, INPUT_OPEN, takeOrder } from "./listening/steering.js";
+import { restartWakeState } from "./listening/wake-state.js";
 import {
   checkModel,
   MODEL_INCONSISTENT,
   MODEL_NOT_LINKED,
   MODEL_OK,
-  ModelReader,
   readSetting,
   requireOfModel,
 } from "./model/reader.js";
 import { SECTION_METHOD, SETTING_STAGES } from "./model/sections.js";
 import { STAGE_PHONES, STAGES_KNOWN } from "./model/stages.js";
-import { Arena } from "./runtime/arena.js";
-import {
-  bindTypedDecoder,
-  endTypedInput,
-  feedTypedDecoder,
-  isTypedDecoderFinished,
-  measureTypedDecoder,
-  restartTypedDecoder,
-  runTypedDecoder,
-  setTypedSensitivity,
-  TypedDecoder,
-} from "./typed/decoder.js";
-import {
-  bindWholeWordDecoder,
-  endWholeWordInput,
-  feedWholeWordDecoder,
-  isWholeWordDecoderFinished,
-  measureWholeWordDecoder,
-  restartWholeWordDecoder,
-  runWholeWordDecoder,
-  setWholeWordSensitivity,
-  WholeWordDecoder,
-} from "./whole-word/decoder.js";
 
-export class Recognizer {
-  model: ModelReader = new ModelReader();
-  arena: Arena = new Arena();
-  stages: Int = 0;
-  frontEnd: FrontEnd = new FrontEnd();
-  compensator: Compensator = new Compensator();
-  wholeWord: WholeWordDecoder = new WholeWordDecoder();
-  /** Whether `wholeWord` runs. A model with neither whole-word models nor typed commands only makes features. */
-  hasWordModels: boolean = false;
-  typed: TypedDecoder = new TypedDecoder();
-  results: Results = new Results();
-  meter: Meter = new Meter();
-  /** What has been learned of the noise and the channel: environmentSize integers. */
-  environment: Int32Array = NO_INT32;
-  environmentSize: Int = 0;
-  sensitivity: Int = 0;
-  /** The number that the next input's first frame gets. */
-  firstFrame: Int = 0;
-  /** Whether the last pushSamples or finishStep ran a step. */
-  stepped: boolean = false;
-  /** Whether that step left a new frame in compensator.cepstra. */
-  hasCepstra: boolean = false;
-}
-
-function measureDecoder(recognizer: Recognizer, wordCount: Int): void {
-  recognizer.hasWordModels = false;
-  if (hasStage(recognizer.stages, STAGE_PHONES)) measureTypedDecoder(recognizer.typed, wordCount);
-  else recognizer.hasWordModels = measureWholeWordDecoder(recognizer.wholeWord, recognizer.model, wordCount);
-}
-
-function bindDecoder(recognizer: Recognizer, model: ModelReader, arena: Arena): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES))
-    bindTypedDecoder(recognizer.typed, model, arena, recognizer.frontEnd, recognizer.results);
-  else if (recognizer.hasWordModels)
-    bindWholeWordDecoder(
-      recognizer.wholeWord,
-      model,
-      arena,
-      recognizer.frontEnd,
-      recognizer.results,
-      recognizer.stages,
-    );
-}
-
-function restartDecoder(recognizer: Recognizer, listening: boolean): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES))
-    restartTypedDecoder(recognizer.typed, listening, recognizer.firstFrame);
-  else if (recognizer.hasWordModels)
-    restartWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, listening, recognizer.firstFrame);
-}
-
-function setDecoderSensitivity(recognizer: Recognizer): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) setTypedSensitivity(recognizer.typed, recognizer.sensitivity);
-  else if (recognizer.hasWordModels) setWholeWordSensitivity(recognizer.wholeWord, recognizer.sensitivity);
-}
-
-function feedDecoder(recognizer: Recognizer): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) feedTypedDecoder(recognizer.typed, recognizer.compensator);
-  else if (recognizer.hasWordModels) feedWholeWordDecoder(recognizer.wholeWord, recognizer.compensator);
-}
-
-function endDecoderInput(recognizer: Recognizer): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) endTypedInput(recognizer.typed);
-  else if (recognizer.hasWordModels) endWholeWordInput(recognizer.wholeWord);
-}
-
-function runDecoder(recognizer: Recognizer, results: Results, meter: Meter): void {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) runTypedDecoder(recognizer.typed, results, meter);
-  else if (recognizer.hasWordModels)
-    runWholeWordDecoder(recognizer.wholeWord, recognizer.frontEnd, recognizer.compensator, results, meter);
-}
-
-function isDecoderFinished(recognizer: Recognizer): boolean {
-  if (hasStage(recognizer.stages, STAGE_PHONES)) return isTypedDecoderFinished(recognizer.typed);
-  return !recognizer.hasWordModels || isWholeWordDecoderFinished(recognizer.wholeWord);
-}
+export { Recognizer };
 
 function bindStages(recognizer: Recognizer): void {
   const model = recognizer.model;
@@ -146,6 +57,7 @@ function bindStages(recognizer: Recognizer): void {
   bindFrontEnd(recognizer.frontEnd, model, arena);
   bindCompensator(recognizer.compensator, model, arena, recognizer.frontEnd, recognizer.stages);
   bindDecoder(recognizer, model, arena);
+  if (hasSteering(true)) bindSteering(recognizer, model, arena);
 }
 
 /**
@@ -171,7 +83,7 @@ export function measureRecognizer(recognizer: Recognizer, model: Uint8Array, mod
   return recognizer.model.broken ? MODEL_INCONSISTENT : recognizer.arena.used + 4 * recognizer.environmentSize;
 }
 
-/** Points a measured recogniser at its model and its memory, on a 4-byte boundary. It changes no state. */
+/** Points a measured recogniser at its model and its memory, which starts as zeros on a 4-byte boundary. It changes no state. */
 export function bindRecognizer(recognizer: Recognizer, model: Uint8Array, memory: Uint8Array): void {
   recognizer.model.bytes = model;
   recognizer.arena.memory = memory;
@@ -198,7 +110,14 @@ export function setExplaining(recognizer: Recognizer, explaining: boolean): void
 export function restartRecognizer(recognizer: Recognizer, listening: boolean): void {
   resetFrontEnd(recognizer.frontEnd);
   restartCompensator(recognizer.compensator, recognizer.frontEnd);
-  restartDecoder(recognizer, listening);
+  restartWakeState(
+    hasStage(recognizer.stages, STAGE_PHONES)
+      ? recognizer.typed.acceptance.wakeState
+      : recognizer.wholeWord.estimator.reporter.wakeState,
+    listening,
+  );
+  restartDecoder(recognizer, listening, recognizer.firstFrame);
+  recognizer.steering.input = INPUT_OPEN;
   clearResults(recognizer.results);
   setExplaining(recognizer, false);
   resetMeter(recognizer.meter);
@@ -226,9 +145,24 @@ export function setNoiseMode(recognizer: Recognizer, mode: Int): boolean {
   return setCompensatorNoiseMode(recognizer.compensator, mode);
 }
 
-function decodeStep(recognizer: Recognizer): void {
-  if (recognizer.hasCepstra) feedDecoder(recognizer);
-  runDecoder(recognizer, recognizer.results, recognizer.meter);
+/**
+ * Gives an ORDER_, which holds from the next frame and outlasts resets. False, with no change, if the model has no such
+ * thing, if the input is not listened to, or if steering is left out of the build.
+ */
+export function steerRecognizer(recognizer: Recognizer, order: Int, first: Int, second: Int): boolean {
+  const hasDecoder = hasStage(recognizer.stages, STAGE_PHONES) || recognizer.hasWordModels;
+  return (
+    hasSteering(hasDecoder) &&
+    takeOrder(
+      recognizer.steering,
+      hasStage(recognizer.stages, STAGE_PHONES)
+        ? recognizer.typed.acceptance.wakeState
+        : recognizer.wholeWord.estimator.reporter.wakeState,
+      order,
+      first,
+      second,
+    )
+  );
 }
 
 /** Takes samples up to the end of the next frame, steps if it is whole, and returns the index of the first not taken. */
@@ -237,21 +171,42 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
   meterSamples(recognizer.meter, samples, from, end);
   recognizer.stepped = recognizer.frontEnd.framer.missing === 0;
   recognizer.hasCepstra = false;
-  if (recognizer.stepped) {
-    meterFrame(recognizer.meter);
+  if (!recognizer.stepped) return end;
+  if (
+    hasSteering(true) &&
+    obeyOrders(
+      recognizer,
+      hasStage(recognizer.stages, STAGE_PHONES)
+        ? recognizer.typed.acceptance.wakeState
+        : recognizer.wholeWord.estimator.reporter.wakeState,
+    )
+  ) {
+    advanceFramer(recognizer.frontEnd.framer);
+  } else {
     analyseFrame(recognizer.frontEnd);
     recognizer.hasCepstra = compensateFrame(recognizer.compensator, recognizer.frontEnd);
     decodeStep(recognizer);
   }
+  meterFrame(recognizer.meter);
   return end;
 }
 
 /** Runs a step of the work left when the input has ended. False when there was none: restart before pushing again. */
 export function finishStep(recognizer: Recognizer): boolean {
-  recognizer.hasCepstra = compensateDelayedFrame(recognizer.compensator, recognizer.frontEnd);
-  if (!recognizer.hasCepstra) endDecoderInput(recognizer);
-  recognizer.stepped = recognizer.hasCepstra || !isDecoderFinished(recognizer);
-  if (recognizer.stepped) decodeStep(recognizer);
+  const steering = recognizer.steering;
+  recognizer.stepped = !hasSteering(steering.input === INPUT_HELD) && drainDecoder(recognizer);
+  if (hasSteering(!recognizer.stepped && steering.input !== INPUT_OPEN && steering.input !== INPUT_HELD)) {
+    endTalking(
+      steering,
+      hasStage(recognizer.stages, STAGE_PHONES)
+        ? recognizer.typed.acceptance.wakeState
+        : recognizer.wholeWord.estimator.reporter.wakeState,
+      recognizer.results,
+      recognizer.meter,
+      wrapAdd(recognizer.firstFrame, recognizer.meter.frames),
+    );
+    recognizer.stepped = true;
+  }
   return recognizer.stepped;
 }
 

@@ -44,6 +44,16 @@ typedef struct {
   uint32_t frames, level, clipped, overruns, utterances, rejected;
 } lifter_counters_t;
 
+typedef enum {
+  LIFTER_ACCEPTED,
+  LIFTER_NO_MATCH, // Nothing in the model was said.
+  LIFTER_UNSURE,   // The guess may have been, so the app can ask.
+  LIFTER_ASLEEP,   // A wake phrase must come first.
+  LIFTER_DISABLED  // The guess was said, but it is switched off.
+} lifter_reason_t;
+
+enum { LIFTER_ALL = -1, LIFTER_USUAL_SENSITIVITY = -1, LIFTER_USUAL_TIME = 0, LIFTER_FOR_GOOD = -1 };
+
 enum { LIFTER_CEPSTRA = 13, LIFTER_TRACE_STAGES = 6 };
 
 /**
@@ -80,8 +90,43 @@ bool lifter_next(lifter_t *lifter, lifter_result_t *result);
 int32_t lifter_intent(const lifter_t *lifter);
 bool lifter_slot(const lifter_t *lifter, int32_t slot, int32_t *value);
 
+/** From 0 to 100, for a slot of the command or of the guess, or -1 for an absent one. */
+int32_t lifter_slot_confidence(const lifter_t *lifter, int32_t slot);
+
+/** These hold in the same way after LIFTER_REJECTED. After LIFTER_END in one utterance, the reason marks a doubt. */
+lifter_reason_t lifter_reason(const lifter_t *lifter);
+/** The best guess's words from index 0, and then -1. */
+int32_t lifter_guessed_word(const lifter_t *lifter, int32_t index);
+int32_t lifter_guessed_intent(const lifter_t *lifter);
+bool lifter_guessed_slot(const lifter_t *lifter, int32_t slot, int32_t *value);
+
 /** False while a model waits for its wake phrase. It changes within lifter_next, even when that returns false. */
 bool lifter_is_awake(const lifter_t *lifter);
+/** The phrase that woke it last, or -1 if the app did or none has. A model with nothing else reports only words. */
+int32_t lifter_wake_phrase(const lifter_t *lifter);
+
+// Steering. Each order holds from the next frame, so it may be given between two calls of lifter_next. It returns
+// false, and changes nothing, if the model has no such thing or the mode is not LIFTER_LISTENING. To stay small, a
+// whole-word model's export has these functions only with --steering, or with LIFTER_STEERING defined as 1.
+
+/**
+ * Switches an intent, or a word of a whole-word model. What is off still competes, so saying it is rejected and not
+ * taken for another. LIFTER_ALL stands for every command, value or phrase. Switches outlast a reset.
+ */
+bool lifter_enable(lifter_t *lifter, int32_t command, bool on);
+bool lifter_enable_group(lifter_t *lifter, int32_t group, bool on);
+bool lifter_enable_value(lifter_t *lifter, int32_t slot, int32_t value, bool on);
+bool lifter_enable_wake_phrase(lifter_t *lifter, int32_t phrase, bool on);
+/** From 0 to 100, or LIFTER_USUAL_SENSITIVITY for what the model says. */
+bool lifter_set_wake_sensitivity(lifter_t *lifter, int32_t phrase, int sensitivity);
+
+/** Needs no wake phrase for up to an hour, for LIFTER_USUAL_TIME, or LIFTER_FOR_GOOD. */
+bool lifter_wake(lifter_t *lifter, int32_t milliseconds);
+bool lifter_sleep(lifter_t *lifter);
+/** While held it hears and learns nothing, and its time awake stands still. Go on pushing samples. */
+bool lifter_hold(lifter_t *lifter, bool held);
+/** Push-to-talk. All from the press to the release is one utterance, even if it is asleep or held. */
+bool lifter_talk(lifter_t *lifter, bool pressed);
 
 /** The environment, which is what has been learned of the noise and the channel: `*count` integers to copy and keep. */
 const int32_t *lifter_environment(const lifter_t *lifter, size_t *count);

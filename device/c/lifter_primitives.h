@@ -22,6 +22,11 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #define LIFTER_VERIFIER 1
 #endif
 
+// 0 leaves out the code that carries out the app's orders, which are then refused.
+#ifndef LIFTER_STEERING
+#define LIFTER_STEERING 1
+#endif
+
 #ifdef __GNUC__
 #ifdef __OPTIMIZE_SIZE__
 #define LIFTER_INLINE static inline __attribute__((unused))
@@ -163,6 +168,7 @@ LIFTER_INLINE int32_t wrapAdd(int32_t a, int32_t b) { return (int32_t)((uint32_t
 LIFTER_INLINE int32_t wrapSub(int32_t a, int32_t b) { return (int32_t)((uint32_t)a - (uint32_t)b); }
 LIFTER_INLINE int32_t wrapMul(int32_t a, int32_t b) { return (int32_t)((uint32_t)a * (uint32_t)b); }
 LIFTER_INLINE int32_t wrapShiftLeft(int32_t bits, int32_t count) { return LIFTER_SHIFT_LEFT(bits, count); }
+LIFTER_INLINE bool hasSteering(bool steered) { return steered && LIFTER_STEERING; }
 LIFTER_INLINE bool hasStage(int32_t stages, int32_t stage) { return (stages & stage & (LIFTER_STAGES)) != 0; }
 LIFTER_INLINE bool hasVerifier(bool present) { return present && LIFTER_VERIFIER; }
 

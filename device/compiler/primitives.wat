@@ -13,6 +13,7 @@
   (i32.add (call $mul32xLow (local.get 0) (local.get 2)) (call $mul32xHigh (local.get 1) (local.get 2))))
 (func $divide (param i32 i32) (result i32) (i32.div_s (local.get 0) (local.get 1)))
 (func $leadingZeros (param i32) (result i32) (i32.clz (local.get 0)))
+(func $hasSteering (param i32) (result i32) (local.get 0))
 (func $wrapAdd (param i32 i32) (result i32) (i32.add (local.get 0) (local.get 1)))
 (func $wrapSub (param i32 i32) (result i32) (i32.sub (local.get 0) (local.get 1)))
 (func $wrapMul (param i32 i32) (result i32) (i32.mul (local.get 0) (local.get 1)))

@@ -83,6 +83,9 @@ function headerOf(source: ts.SourceFile): string[] {
 }
 
 function topLevelOf(node: ts.Statement): TopLevel[] {
+  // Names are unique across the core, so passing one on declares nothing.
+  const passed = ts.isExportDeclaration(node) ? node.exportClause : undefined;
+  if (passed && ts.isNamedExports(passed) && !passed.elements.some((element) => element.propertyName)) return [];
   if (ts.isImportDeclaration(node)) {
     const { name, namedBindings } = node.importClause ?? {};
     const plain =

@@ -1,7 +1,9 @@
 // The bare-metal firmware: its sources for a user to build, and the image that runs under QEMU.
 import { readdirSync, readFileSync } from "node:fs";
 import { DEFAULT_SENSITIVITY } from "../../shared/listening/results.js";
+import { commandsHeader } from "../c-commands.js";
 import { coreSources } from "../core-sources.js";
+import type { Names } from "../names.js";
 import { packagePath } from "../package-root.js";
 import { buildForArm, type Files } from "./toolchain.js";
 
@@ -14,8 +16,10 @@ export interface FirmwareSettings {
   /** For listening with no host: the words in each utterance (0 for any number), and the sensitivity. */
   words?: number;
   sensitivity?: number;
-  /** The text of lifter_commands.h, for a model with intents. */
-  commandsHeader?: string;
+  /** The model's names. Default: none. */
+  names?: Names;
+  /** Whether the app and the host can steer. Default: true. */
+  steering?: boolean;
 }
 
 const SOURCES: string[] = ["startup.c", "board.c", "main.c", "model.S"];
@@ -40,7 +44,7 @@ run: firmware.elf
 `;
 
 function configuration(settings: FirmwareSettings): string {
-  const { stages, workBytes, uploadBytes, words, sensitivity, commandsHeader } = settings;
+  const { stages, workBytes, uploadBytes, words, sensitivity, names, steering = true } = settings;
   return `// The stages that the model's method needs. With -1, every method is linked.
 #define LIFTER_STAGES (${stages})
 // RAM for the recogniser. A recording waits there too, while the serial line catches up.
@@ -51,7 +55,9 @@ function configuration(settings: FirmwareSettings): string {
 #define LIFTER_WORDS ${words ?? 0}
 #define LIFTER_SENSITIVITY ${sensitivity ?? DEFAULT_SENSITIVITY}
 // Whether the model has intents, which lifter_commands.h then lists.
-#define LIFTER_HAS_COMMANDS ${Number(commandsHeader !== undefined)}
+#define LIFTER_HAS_COMMANDS ${Number(Boolean(names?.intents?.length))}
+// Whether the functions of steering.h are linked, and a host can steer.
+#define LIFTER_STEERING ${Number(steering)}
 `;
 }
 
@@ -61,7 +67,7 @@ export function firmwareSources(settings: FirmwareSettings): Files {
   return {
     ...Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(`${folder}/${name}`, "utf8")])),
     ...Object.fromEntries(coreSources({ link: true })),
-    ...(settings.commandsHeader && { "lifter_commands.h": settings.commandsHeader }),
+    "lifter_commands.h": commandsHeader(settings.names ?? { words: [] }),
     "config.h": configuration(settings),
     "model.lifter": settings.model,
     Makefile: MAKEFILE,

@@ -14,6 +14,7 @@ interface Blob {
   link: boolean;
   /** Without the verifier, a model of format 1 keeps most of the room that it had. */
   verifier: boolean;
+  steering: boolean;
 }
 
 /** Passes that -Os keeps, and that cost a micro:bit's Storage about 650 bytes. */
@@ -37,6 +38,7 @@ const PACKED: Blob[] = [
         stages,
         link,
         verifier,
+        steering: stages === STAGE_PHONES || stages === EVERY_STAGE,
       })),
     ),
   ),
@@ -45,10 +47,11 @@ const PACKED: Blob[] = [
     stages,
     link: true,
     verifier: stages !== 0,
+    steering: stages === EVERY_STAGE,
   })),
 ];
 
-function recipeOf({ chip, stages, link, verifier }: Blob): Recipe {
+function recipeOf({ chip, stages, link, verifier, steering }: Blob): Recipe {
   const own = ["blob.c", "blob.ld"].map(
     (name) => [name, readFileSync(packagePath("device/espruino/blob", name))] as const,
   );
@@ -57,6 +60,7 @@ function recipeOf({ chip, stages, link, verifier }: Blob): Recipe {
     "-fno-tree-loop-distribute-patterns",
     ...SMALLER_CODE,
     `-DLIFTER_VERIFIER=${Number(verifier)}`,
+    `-DLIFTER_STEERING=${Number(steering)}`,
     `-DLIFTER_STAGES=${stages}`,
     `-DLIFTER_LINK=${Number(link)}`,
   ];
@@ -76,10 +80,11 @@ export function packedBlobRecipes(): Recipe[] {
 
 /** Just that blob, or with no compiler the smallest packed one that does all that it would. */
 export function blobFor(wanted: Blob): Promise<Uint8Array> {
-  const serves = ({ chip, stages, link, verifier }: Blob): boolean =>
+  const serves = ({ chip, stages, link, verifier, steering }: Blob): boolean =>
     (chip === wanted.chip || chip === "cortex-m0") &&
     (wanted.stages & ~stages) === 0 &&
     (link || !wanted.link) &&
+    (steering || !wanted.steering) &&
     (verifier || !wanted.verifier);
   return obtain("espruino", recipeOf(wanted), () => PACKED.filter(serves).map(recipeOf));
 }

@@ -103,7 +103,7 @@ export async function bundleModule(settings: Record<string, unknown>): Promise<s
 }
 
 /** The core, with only the stages in the mask `stages`. */
-export async function bundleCore(stages: number, withLink: boolean): Promise<string> {
+export async function bundleCore(stages: number, withLink: boolean, steering: boolean = true): Promise<string> {
   const entry = `import { open } from ${JSON.stringify(runtimePath("script-engine"))}; ${EXPORTS}.open = open;`;
   const { program, constants } = await flatten(entry);
   const standIns = `import { lifterClz32, lifterCrc32, lifterImul } from ${JSON.stringify(runtimePath("stand-ins"))};`;
@@ -111,6 +111,7 @@ export async function bundleCore(stages: number, withLink: boolean): Promise<str
     .replace(/\bhasStage\([\w.]+, ([A-Z_ |]+)\)/g, (call, stage: string) =>
       (runInNewContext(stage, constants) as number) & stages ? call : "false",
     )
+    .replace(/(?<!function )\bhasSteering\(([^()]*)\)/g, steering ? "($1)" : "false")
     .replaceAll("Math.imul(", "lifterImul(")
     .replaceAll("Math.clz32(", "lifterClz32(")
     .replace(/(?<!function )\bcrc32\(/g, "lifterCrc32(");

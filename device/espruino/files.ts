@@ -3,7 +3,7 @@ import { ModelReader, sectionSize } from "../../shared/model/reader.js";
 import { SECTION_VERIFIER } from "../../shared/model/sections.js";
 import { STAGE_PHONES } from "../../shared/model/stages.js";
 import { LifterError } from "../errors.js";
-import { type ModelKind, type Names, nameTable } from "../names.js";
+import { type ModelKind, type Names, nameTable, wakePhrasesOf } from "../names.js";
 import { blobFor, type NativeChip } from "./blobs.js";
 import { bundleCore, bundleModule } from "./bundle.js";
 import { namesFile, OFFSET_FIGURES } from "./names-file.js";
@@ -17,6 +17,7 @@ export interface EspruinoSettings {
   chip: Chip;
   link: boolean;
   pin?: string;
+  steering: boolean;
 }
 
 export const MODULE_FILE: string = "lifter";
@@ -31,9 +32,23 @@ export const STORAGE_FILES: readonly string[] = [
 /** The furthest into an array that a view of it can begin. */
 const MOST_SCRIPT_BYTES: number = 65535;
 
+/** For each set of switches, as shared/listening/switches.ts numbers them: where its names begin, and how many. */
+function switchSets(model: EspruinoSettings["model"]): number[][] {
+  const { words, intents = [], groups = [], slots = [], kind } = model;
+  const table = nameTable(model);
+  const phrases = wakePhrasesOf(model).length;
+  const firstPhrase = words.length + table.entries.length - phrases;
+  return [
+    [firstPhrase, phrases],
+    kind === "whole-word" ? [0, words.length] : [words.length, intents.length],
+    [firstPhrase - groups.length, groups.length],
+    ...table.slots.map(({ nameAt }, slot) => [words.length + nameAt + 1, slots[slot].values.length]),
+  ];
+}
+
 /** The files by name, in the order to write them. */
 export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<string, Uint8Array>> {
-  const { model, workBytes, chip, link, pin = "" } = settings;
+  const { model, workBytes, chip, link, steering, pin = "" } = settings;
   if (!/^([A-Z]+\d+)?$/.test(pin)) throw new LifterError(pin, "not a pin's name", "Give one such as A0 or D28.");
   if (chip === "js" && (model.bytes.length > MOST_SCRIPT_BYTES || workBytes > MOST_SCRIPT_BYTES - 8192)) {
     const problem = `it takes ${model.bytes.length} bytes and needs ${workBytes} of RAM, and as JavaScript each must be under 64 KB`;
@@ -43,7 +58,9 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
     throw new LifterError("model", problem, `${smaller}, or use a board with an ARM processor.`);
   }
   const typed = model.kind === "typed";
-  const slots = nameTable(model).slots.map(({ nameAt, digits, decimals }) => [
+  const table = nameTable(model);
+  const phrases = wakePhrasesOf(model);
+  const slots = table.slots.map(({ nameAt, digits, decimals }) => [
     model.words.length + nameAt,
     ...(digits ? [digits * 10 ** Math.max(0, -decimals), 10 ** Math.max(0, decimals)] : []),
   ]);
@@ -51,8 +68,12 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
     NATIVE: chip !== "js",
     WITH_LINK: link,
     // Espruino's strings are bytes.
-    WORDS: typed ? [] : model.words.map((word) => Buffer.from(word).toString("latin1")),
+    WORDS: typed ? [] : [...model.words, ...phrases].map((word) => Buffer.from(word).toString("latin1")),
     TYPED: typed,
+    WAKES: phrases.length > 0,
+    FIRST_PHRASE: model.words.length + table.entries.length - phrases.length,
+    STEERING: steering,
+    SETS: steering ? switchSets(model) : [],
     OFFSET_FIGURES,
     FIRST_INTENT: model.words.length,
     SLOTS: slots,
@@ -64,7 +85,7 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
   const files = new Map([["lifter.model", model.bytes]]);
   if (typed) files.set("lifter.names", namesFile(model));
   const verifier = sectionSize(Object.assign(new ModelReader(), { bytes: model.bytes }), SECTION_VERIFIER) > 0;
-  if (chip === "js") files.set("lifter.core", Buffer.from(await bundleCore(model.stages, link)));
-  else files.set("lifter.bin", await blobFor({ chip, stages: model.stages, link, verifier }));
+  if (chip === "js") files.set("lifter.core", Buffer.from(await bundleCore(model.stages, link, steering)));
+  else files.set("lifter.bin", await blobFor({ chip, stages: model.stages, link, verifier, steering }));
   return files.set(MODULE_FILE, Buffer.from(module));
 }

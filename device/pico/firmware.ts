@@ -1,13 +1,20 @@
 // The Pico's program: its sources, and their build. It has every method, so one program serves every model.
+import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
+import { commandsHeader } from "../c-commands.js";
 import { coreSources } from "../core-sources.js";
 import type { Files } from "../cortex-m/toolchain.js";
+import type { Names } from "../names.js";
 import { packagePath } from "../package-root.js";
 import { obtain, type Recipe } from "../prebuilt.js";
 
+export const NAMES_STAMP: string = "lifter names ";
+/** In every program since the first release's. */
+export const SETTINGS_STAMP: string = "lifter settings 2";
+
 const FOLDER: string = packagePath("device", "pico", "firmware");
 /** What it shares with the firmware for other Cortex-M boards. */
-const COMMON: string[] = ["board.h", "loop.h", "startup.c"];
+const COMMON: string[] = ["board.h", "loop.h", "startup.c", "steering.h"];
 const FLAGS: string[] = [
   ...["-mcpu=cortex-m0plus", "-mthumb", "-std=c99", "-O2", "-Wall", "-Wextra", "-ffreestanding"],
   ...["-fno-tree-loop-distribute-patterns", "-nostdlib", "-T", "pico.ld"],
@@ -28,13 +35,25 @@ firmware.elf: $(SOURCES) $(wildcard *.h *.ld) Makefile
 `;
 }
 
+/** A program that is built with a model's enums carries this, so that it is not put beside a model with others. */
+export function namesStamp(names: Names): string {
+  return `${NAMES_STAMP}${createHash("sha256").update(commandsHeader(names)).digest("hex").slice(0, 16)}`;
+}
+
+function stampedHeader(names: Names | undefined): string {
+  if (!names) return commandsHeader({ words: [] });
+  const stamp = `__attribute__((used)) static const char lifter_names_stamp[] = "${namesStamp(names)}";`;
+  return commandsHeader(names).replace(/#endif\n$/, `// The export checks this against its model.\n${stamp}\n\n$&`);
+}
+
 /** Everything that `make` needs. */
-export function picoSources(): Files {
+export function picoSources(names?: Names): Files {
   const read = (folder: string, name: string): [string, string] => [name, readFileSync(`${folder}/${name}`, "utf8")];
   return {
     ...Object.fromEntries(readdirSync(FOLDER).map((name) => read(FOLDER, name))),
     ...Object.fromEntries(COMMON.map((name) => read(packagePath("device", "cortex-m", "firmware"), name))),
     ...Object.fromEntries(coreSources({ link: true })),
+    "lifter_commands.h": stampedHeader(names),
     Makefile: makefile(),
   };
 }

@@ -5,10 +5,13 @@ import { FLASH_ADDRESS, FLASH_BYTES, packUf2 } from "./uf2.js";
 
 export const MICROPHONES = ["adc", "i2s"] as const;
 export type PicoMicrophone = (typeof MICROPHONES)[number];
-export const ACTIONS = ["high", "low", "toggle", "pulse"] as const;
+export const ACTIONS = ["high", "low", "toggle", "pulse", "pwm"] as const;
 export type PinAction = (typeof ACTIONS)[number];
 
-const OCCASIONS = ["words", "meaning", "awake", "asleep"] as const;
+/** A button's rule has one of these in place of an action: whether the microphone is heard between presses. */
+export const BUTTON_ACTIONS = { alone: ACTIONS[0], too: ACTIONS[1] } as const;
+
+const OCCASIONS = ["words", "meaning", "awake", "asleep", "rejected", "unsure", "button"] as const;
 
 export const RULE_TERMS: number = 24;
 /** Speech at 65 dB SPL reaches only -55 dBFS in an INMP441, so it is raised by 24 dB. */
@@ -19,8 +22,10 @@ export interface PinRule {
   pin: number;
   action: PinAction;
   when: (typeof OCCASIONS)[number];
-  /** The indexes of a run of words, or an intent and then pairs of a slot and its amount. */
+  /** The indexes of a run of words, or an intent or -1 for any, and then pairs of a slot and its amount. */
   terms: number[];
+  /** For pwm: a slot, and its amounts for always low and for always high. */
+  duty?: [slot: number, none: number, full: number];
 }
 
 export interface PicoSettings {
@@ -62,9 +67,10 @@ function settingsBytes(settings: PicoSettings, address: number): Buffer {
   const { model, names = { words: [] }, workBytes, words, sensitivity, microphone, gainBits, rules } = settings;
   const { entries, slots } = nameTable(names);
   const texts = entries.map((entry) => Buffer.from(`${entry}\0`));
-  const ruleWords = rules.flatMap(({ pin, action, when, terms }) => [
+  const ruleWords = rules.flatMap(({ pin, action, when, terms, duty = [] }) => [
     ...[pin, ACTIONS.indexOf(action), OCCASIONS.indexOf(when), terms.length],
-    ...Array.from({ length: RULE_TERMS }, (_, index) => terms[index] ?? 0),
+    ...Array.from({ length: RULE_TERMS - duty.length }, (_, index) => terms[index] ?? 0),
+    ...duty,
   ]);
   const slotWords = slots.flatMap(({ nameAt, digits, decimals }) => [nameAt, digits, decimals]);
   const slotsAt = address + 4 * (HEAD_WORDS + ruleWords.length);

@@ -116,7 +116,7 @@ async function measure(
 
 /** The whole C library, with only the model's stages linked. */
 export function measurePipeline(run: Run): Promise<ProfiledCost> {
-  const sources = librarySources(run.model.stages);
+  const sources = librarySources(run.model.stages, { steering: run.model.kind !== "whole-word" });
   sources.set("measured.c", sources.get("lifter.c")!);
   return measure(run, { sources, model: run.model.bytes, traced: TRACE_STAGES });
 }

@@ -1,4 +1,5 @@
 import type { Model } from "../model/model.js";
+import type { Steering } from "../steering.js";
 import type { Counters, Utterance } from "../utterances.js";
 
 /** How a board recognises. */
@@ -16,8 +17,10 @@ export interface BoardSettings {
 }
 
 /** The recogniser, wherever it runs. Await each call before making the next. */
-export interface Board {
+export interface Board extends Steering<Promise<void>> {
   readonly name: string;
+  /** Whether it has the firmware of version 0.1.0, which cannot be steered and gives no reasons. */
+  readonly isOld?: boolean;
   /** Makes `model` the one in use, sending it if the board lacks it, and starts an input. */
   load(model: Model, settings?: BoardSettings): Promise<void>;
   /** Starts a new input: afresh, or from what `environment()` gave earlier for the same model. */

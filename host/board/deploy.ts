@@ -35,6 +35,7 @@ const RUNTIME_RAM_BYTES: number = 7000;
 const LEAST_TYPED_BYTES: number = 110_000;
 /** As JavaScript, the core is slow to start and to finish. */
 const START_MS: number = 120_000;
+const STEERING_CALL: RegExp = /\.(enable|disable|only|wake|sleep|hold|talk|setWakeSensitivity)\(/;
 /** Each runs the code of those before it. */
 const CHIP_ORDER: Chip[] = ["js", "cortex-m0", "cortex-m3", "cortex-m4"];
 
@@ -49,10 +50,11 @@ async function plan(
   options: DeployOptions,
 ): Promise<{ files: Map<string, Uint8Array>; chip: Chip; link: boolean }> {
   const { chip = facts.chip, link = true, app } = options;
+  const steering = options.steering ?? (STEERING_CALL.test(Buffer.from(app ?? "").toString()) || undefined);
   if (CHIP_ORDER.indexOf(chip) > CHIP_ORDER.indexOf(facts.chip)) {
     throw new LifterError(port, `the board cannot run code for ${chip}`, "Leave out --chip.");
   }
-  const { files, workBytes } = await filesForEspruino(model, { ...options, chip, link });
+  const { files, workBytes } = await filesForEspruino(model, { ...options, chip, link, steering });
   let available = facts.storageBytes - FILE_HEADER_BYTES;
   if (app !== undefined) {
     if (!facts.bootFile) {

@@ -11,6 +11,16 @@ export function confusionError(board: string): LifterError {
   return new LifterError(board, "the board's answer does not fit the model", cure);
 }
 
+export function oldFirmwareError(board: string, task: string): LifterError {
+  const cure = "Deploy or flash it again from this version of Lifter.";
+  return new LifterError(board, `its firmware is from an earlier Lifter, and cannot ${task}`, cure);
+}
+
+export function noSteeringError(board: string, isOld: boolean): LifterError {
+  if (isOld) return oldFirmwareError(board, "switch commands, wake, sleep, hold or push to talk");
+  return new LifterError(board, "steering was left out of its firmware", "Deploy or export it again with --steering.");
+}
+
 export function unpluggedError(port: { name: string }, reason: string): BoardLostError {
   return new BoardLostError(port.name, `the board was unplugged (${reason})`, "Plug it in again and retry.");
 }

@@ -13,6 +13,8 @@ export interface Greeting {
   patienceMs: number;
   /** The highest rate of its microphone in Hz: 0 if it has none. */
   microphoneRate: number;
+  /** ABILITY_ flags. The first release's firmware has none. */
+  abilities: number;
 }
 
 /** Clears Espruino's input line and hands its port to the link. To any other board it is one damaged frame. */
@@ -33,7 +35,7 @@ function newHello(): { session: number; hello: Uint8Array } {
 }
 
 function greetingOf(port: string, fields: Field[]): Greeting {
-  const [version, credit, patienceMs, microphoneRate] = fields.map(Number);
+  const [version, credit, patienceMs, microphoneRate, abilities = 0] = fields.map(Number);
   if (version !== LINK_VERSION || !(credit >= LINK_LEAST_CREDIT) || !(patienceMs >= 0 && microphoneRate >= 0)) {
     throw new LifterError(
       port,
@@ -41,7 +43,7 @@ function greetingOf(port: string, fields: Field[]): Greeting {
       "Deploy or flash the board again from this version of Lifter.",
     );
   }
-  return { credit, patienceMs, microphoneRate };
+  return { credit, patienceMs, microphoneRate, abilities };
 }
 
 /** Opens a session. It keeps asking, since many boards restart when their port is opened, and talk as they boot. */

@@ -3,13 +3,15 @@ import { LifterError } from "../../device/errors.js";
 import { CEPSTRA } from "../../shared/frontend/layout.js";
 import * as wire from "../../shared/link/messages.js";
 import { RESULT_FIELDS } from "../../shared/listening/results.js";
+import { MODEL_TOO_NEW } from "../../shared/model/reader.js";
 import { TRACE_STAGES } from "../../shared/trace.js";
 import { toSixteenBits } from "../audio/samples.js";
 import { type Model, modelError } from "../model/model.js";
 import { Simulator } from "../simulator.js";
+import { checkedOrders, type Order, Steerable } from "../steering.js";
 import { type Counters, toCounters, type Utterance, UtteranceReader } from "../utterances.js";
 import type { Board, BoardSettings } from "./board.js";
-import { confusionError, noMicrophoneError, notLoadedError } from "./errors.js";
+import { confusionError, noMicrophoneError, noSteeringError, notLoadedError, oldFirmwareError } from "./errors.js";
 import { fetchRecording } from "./fetch-recording.js";
 import type { LinkClient, Reply } from "./link-client.js";
 import type { Field } from "./wire.js";
@@ -28,12 +30,17 @@ const bytesOf = (values: Int16Array | Int32Array): Uint8Array =>
   new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 
 /** A board at the other end of the link. */
-export class LinkedBoard implements Board {
+export class LinkedBoard extends Steerable<Promise<void>> implements Board {
   readonly name: string;
   private current?: Loaded;
 
   constructor(readonly link: LinkClient) {
+    super();
     this.name = link.transport.name;
+  }
+
+  get isOld(): boolean {
+    return this.link.greeting.abilities === 0;
   }
 
   async load(model: Model, settings: BoardSettings = {}): Promise<void> {
@@ -125,6 +132,13 @@ export class LinkedBoard implements Board {
     return this.link.close();
   }
 
+  protected async steer(ordersFor: (model: Model) => Order[]): Promise<void> {
+    const { model, settings } = this.loaded;
+    const orders = checkedOrders(model, settings.listening, ordersFor);
+    if (!(this.link.greeting.abilities & wire.ABILITY_STEERING)) throw noSteeringError(this.name, this.isOld);
+    await this.askEach(orders.length, 1, (at) => [wire.MESSAGE_STEER, ...orders[at]]);
+  }
+
   private get loaded(): Loaded {
     if (!this.current) throw notLoadedError(this.name);
     return this.current;
@@ -193,6 +207,7 @@ export class LinkedBoard implements Board {
 
   private check({ status, fields }: Reply): Field[] {
     if (status === wire.LINK_OK) return fields;
+    if (status === MODEL_TOO_NEW) throw oldFirmwareError(this.name, "open this model");
     if (status < 0) throw modelError(this.name, status);
     if (status === wire.LINK_NO_MODEL) throw notLoadedError(this.name);
     if (status === wire.LINK_NO_MICROPHONE) {

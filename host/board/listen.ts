@@ -1,10 +1,14 @@
+import { LifterError } from "../../device/errors.js";
 import type { Counters, Utterance } from "../utterances.js";
 import type { Board } from "./board.js";
+import type { Cue } from "./cues.js";
 import { deadMicrophoneError, MICROPHONE_MS } from "./errors.js";
 
 export interface ListenOptions {
   /** Samples at the model's rate. An emulated Pico hears them through its microphone. Default: the board's own. */
   input?: AsyncIterable<Int16Array> | Iterable<Int16Array>;
+  /** Steering at given places in `input`, in order. An emulated Pico then gets the input over its link. */
+  cues?: readonly Cue[];
   /** Ends the listening. What was being said is still reported. */
   signal?: AbortSignal;
   /** Gets the counters a few times a second and at the end, as totals that do not wrap. */
@@ -71,18 +75,23 @@ async function* hearPlayed(
 /** Yields each utterance as it ends, rejected ones too. Open the board with a model and `listening: true`. */
 export async function* listen(board: Board, options: ListenOptions = {}): AsyncGenerator<Utterance> {
   const { input, signal, onCounters } = options;
+  const cues = [...(options.cues ?? [])];
+  if (cues.length > 0 && !input) throw new LifterError("script", "it needs a recording to follow", "Give the input.");
   let totals: Counters | undefined;
   const count = async (): Promise<Counters> => {
     totals = unwrapCounters(totals, await board.counters());
     onCounters?.(totals);
     return totals;
   };
-  if (input && !board.play) {
-    let uncounted = 0;
+  if (input && (!board.play || cues.length > 0)) {
+    let [pushed, uncounted] = [0, 0];
     for await (const samples of untilAborted(input, signal)) {
-      for (let at = 0; at < samples.length && !signal?.aborted; at += PIECE_SAMPLES) {
-        const piece = samples.subarray(at, at + PIECE_SAMPLES);
+      for (let at = 0; at < samples.length && !signal?.aborted;) {
+        while (cues.length > 0 && cues[0].at <= pushed) await cues.shift()!.act(board);
+        const piece = samples.subarray(at, at + Math.min(PIECE_SAMPLES, (cues[0]?.at ?? Infinity) - pushed));
         yield* await board.push(piece);
+        at += piece.length;
+        pushed += piece.length;
         uncounted += piece.length;
         if (uncounted < PIECE_SAMPLES) continue;
         uncounted = 0;

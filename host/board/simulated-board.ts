@@ -1,11 +1,12 @@
 import type { Model } from "../model/model.js";
 import { Simulator } from "../simulator.js";
+import { type Order, Steerable } from "../steering.js";
 import type { Counters, Utterance } from "../utterances.js";
 import type { Board, BoardSettings } from "./board.js";
 import { noMicrophoneError, notLoadedError } from "./errors.js";
 
 /** The simulator behind the interface of a board. */
-export class SimulatedBoard implements Board {
+export class SimulatedBoard extends Steerable<Promise<void>> implements Board {
   readonly name: string = "sim";
   private simulator?: Simulator;
 
@@ -43,6 +44,10 @@ export class SimulatedBoard implements Board {
 
   close(): Promise<void> {
     return Promise.resolve();
+  }
+
+  protected steer(ordersFor: (model: Model) => Order[]): Promise<void> {
+    return this.run((simulator) => simulator.steer(ordersFor));
   }
 
   private run<T>(action: (simulator: Simulator) => T): Promise<T> {

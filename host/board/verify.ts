@@ -7,6 +7,7 @@ import { type AudioOptions, readAudio } from "../audio/read.js";
 import type { Model } from "../model/model.js";
 import type { Utterance } from "../utterances.js";
 import type { Board, BoardSettings } from "./board.js";
+import { oldFirmwareError } from "./errors.js";
 import { SimulatedBoard } from "./simulated-board.js";
 
 /** An audio file's path, or named samples at the model's rate. */
@@ -53,6 +54,8 @@ const STAGES: [index: number, name: string][] = [
   [trace.TRACE_WORDS, "words"],
 ];
 
+const FRONT_END_STAGES: number = 2;
+
 const PASSES: { name: string; settings: BoardSettings; keepsState: boolean }[] = [
   { name: "as a file, from a cold start", settings: {}, keepsState: false },
   { name: "as a file of one word, with kept state", settings: { words: 1 }, keepsState: true },
@@ -81,20 +84,22 @@ interface Side {
 async function compare(
   sides: Side[],
   samples: Int16Array,
+  frontEndOnly: boolean,
   mismatch: (frame: number, stage: string) => Error,
   onChunk: (share: number) => void,
 ): Promise<{ frames: number; words: number; environment: Int32Array }> {
   let frames = 0;
   let words = 0;
+  const stages = frontEndOnly ? STAGES.slice(0, FRONT_END_STAGES) : STAGES;
   const onBoth = async <T>(stage: string, action: (board: Board) => Promise<T>): Promise<T> => {
     const [expected, actual] = await Promise.all(sides.map(({ board }) => action(board)));
     const [expectedTraces, actualTraces] = sides.map(({ traces }) => traces.splice(0));
     for (let step = 0; step < Math.max(expectedTraces.length, actualTraces.length); step++, frames++) {
       if (!expectedTraces[step] || !actualTraces[step]) throw mismatch(frames, "framing");
-      const differing = STAGES.find(([index]) => expectedTraces[step][index] !== actualTraces[step][index]);
+      const differing = stages.find(([index]) => expectedTraces[step][index] !== actualTraces[step][index]);
       if (differing) throw mismatch(frames, differing[1]);
     }
-    if (!isDeepStrictEqual(expected, actual)) throw mismatch(Math.max(0, frames - 1), stage);
+    if (!frontEndOnly && !isDeepStrictEqual(expected, actual)) throw mismatch(Math.max(0, frames - 1), stage);
     return expected;
   };
   const count = (heard: Utterance[]): void => heard.forEach((utterance) => (words += utterance.words.length));
@@ -102,6 +107,7 @@ async function compare(
     onChunk(at / samples.length);
     count(await onBoth("words", (board) => board.push(samples.subarray(at, at + CHUNK_SAMPLES))));
   }
+  if (frontEndOnly) return { frames, words: 0, environment: await sides[0].board.environment() };
   count(await onBoth("words", (board) => board.finish()));
   const counters = await onBoth("counters", (board) => board.counters());
   const environment = await onBoth("saved state", (board) => board.environment());
@@ -112,6 +118,14 @@ async function compare(
 export async function verify(board: Board, model: Model, options: VerifyOptions = {}): Promise<Verification> {
   const { rate } = model.frontEnd;
   const { inputs = builtInInputs(rate), onProgress } = options;
+  const frontEndOnly = board.isOld === true && model.kind !== "features";
+  if (frontEndOnly) {
+    const { message } = oldFirmwareError(
+      board.name,
+      "decide as this simulator does, so only its front end is compared",
+    );
+    options.onWarning?.(message);
+  }
   const sides: Side[] = [new SimulatedBoard(), board].map((one) => ({ board: one, traces: [] }));
   const total: Verification = { inputs: inputs.length, frames: 0, words: 0 };
   let done = 0;
@@ -128,6 +142,7 @@ export async function verify(board: Board, model: Model, options: VerifyOptions 
       const { frames, words, environment } = await compare(
         sides,
         samples,
+        frontEndOnly,
         (frame, stage) => new MismatchError(board.name, name, frame, stage, pass.name),
         (share) => onProgress?.(done + share, PASSES.length * inputs.length),
       );

@@ -22,6 +22,7 @@ export function addEspruinoOptions(command: Command): Command {
     new Option("--chip <name>", "native code for a processor, or js for the interpreter").choices(chips),
     new Option("--no-link", "save room by leaving out what verify, record and listen attach to"),
   ];
+  command.option("--steering", "let the app steer a whole-word model, as it always can any other");
   for (const option of options) command.addOption(option.helpGroup("Espruino:"));
   return command;
 }

@@ -14,6 +14,7 @@ export const EXAMPLES: Record<string, string> = {
   features: "speech.wav --method ss -o speech.csv",
   mix: "speech.wav --noise pink --snr 10 -o noisy.wav",
   eval: "test.tsv --model commands.lifter --noise pink --snr 10,0 --report report.html",
+  test: "tests.tsv --model commands.lifter --max-missed 5% --junit results.xml",
   export: "--target pico --model commands.lifter -o board",
   deploy: "--port /dev/ttyACM0 --model words.lifter --app app.js",
   record: "up down stop --device /dev/ttyACM0 -o takes",

@@ -73,3 +73,22 @@ export function pauseOption(): Option {
   const text = "the longest pause within a command, which is also the wait after one that may go on";
   return new Option("--pause <seconds>", text).argParser(numberIn(0.1, 5));
 }
+
+export const collect = (value: string, values: string[] = []): string[] => [...values, value];
+
+export function wakeSensitivityOption(): Option {
+  const option = new Option("--wake-sensitivity <phrase=n>", "one wake phrase's own, from 0 to 100; repeatable");
+  return option.argParser((text, given: Record<string, number> = {}) => {
+    const [, phrase, number] = /^(.+)=([^=]*)$/s.exec(text) ?? [];
+    if (!phrase) throw new InvalidArgumentError("Give a wake phrase and a number, as in computer=70.");
+    return { ...given, [phrase]: integerIn(0, 100)(number) };
+  });
+}
+
+export function intentsOption(): Option {
+  const text = "obey only these intents, groups or words, and of a list only these values, as slot=value";
+  return new Option("--intents <names>", text).argParser((names, before?: string) => {
+    if (!/[^\s,]/.test(names)) throw new InvalidArgumentError("Give at least one name.");
+    return before === undefined ? names : `${before},${names}`;
+  });
+}

@@ -23,6 +23,7 @@ const COMMANDS: Record<string, (() => Promise<CommandModule>) | undefined> = {
   features: () => import("./commands/features.js"),
   mix: () => import("./commands/mix.js"),
   eval: () => import("./commands/eval.js"),
+  test: () => import("./commands/test.js"),
   export: () => import("./commands/export.js"),
   deploy: () => import("./commands/deploy.js"),
   record: () => import("./commands/record.js"),

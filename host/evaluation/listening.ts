@@ -65,10 +65,8 @@ export async function listBackgrounds(options: EvaluateOptions): Promise<string[
 }
 
 /** What an app would act on. Waking counts as the wake phrase's words. */
-const reportsOf = (utterances: Utterance[], { wake = "" }: Model): string[] =>
-  utterances
-    .map(({ words, event }) => (event === "wake" ? wake : words.map(({ word }) => word).join(" ")))
-    .filter(Boolean);
+const reportsOf = (utterances: Utterance[]): string[] =>
+  utterances.map(({ words, wakePhrase }) => wakePhrase ?? words.map(({ word }) => word).join(" ")).filter(Boolean);
 
 /** For each sensitivity, the recordings that were not reported as exactly their words. */
 export function countMisses(job: MissesJob, report: (fraction: number) => void): number[] {
@@ -80,7 +78,7 @@ export function countMisses(job: MissesJob, report: (fraction: number) => void):
   job.clips.forEach(({ samples, seed, said }, place) => {
     const noisy = job.mixing ? mixSpeech(samples, { ...job.mixing, seed }).noisy : samples;
     simulators.forEach((simulator, at) => {
-      const heard = reportsOf([...simulator.push(noisy), ...simulator.finish()], model);
+      const heard = reportsOf([...simulator.push(noisy), ...simulator.finish()]);
       if (totalErrors(countErrors(alignWords(said, heard))) > 0) misses[at]++;
       simulator.reset(job.keepState ? simulator.environment() : undefined);
     });
@@ -95,10 +93,10 @@ export async function countFalseReports(job: FalseReportsJob): Promise<{ reports
   const simulator = new Simulator(model, { listening: true, words, sensitivity });
   let [reports, length] = [0, 0];
   for await (const samples of await openAudio(job.path, { raw: job.raw, rate: model.frontEnd.rate })) {
-    reports += reportsOf(simulator.push(samples), model).length;
+    reports += reportsOf(simulator.push(samples)).length;
     length += samples.length;
   }
-  return { reports: reports + reportsOf(simulator.finish(), model).length, seconds: length / model.frontEnd.rate };
+  return { reports: reports + reportsOf(simulator.finish()).length, seconds: length / model.frontEnd.rate };
 }
 
 /** A row for each method and sensitivity. There are none without a background. */

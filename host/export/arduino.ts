@@ -27,8 +27,10 @@ includes=Lifter.h
 `;
 }
 
-export function arduinoFiles(model: Model): Record<string, string> {
-  const core = Object.entries(cRecognizerFiles(model)).filter(([name]) => name !== "lifter_all_methods.h");
+export function arduinoFiles(model: Model, steering: boolean = true): Record<string, string> {
+  const core = Object.entries(cRecognizerFiles(model, { steering })).filter(
+    ([name]) => name !== "lifter_all_methods.h",
+  );
   return {
     "library.properties": properties(),
     ...Object.fromEntries(WRITTEN.map((name) => [name, readFileSync(packagePath("device/arduino", name), "utf8")])),

@@ -1,15 +1,17 @@
 // The recogniser as a C99 library with one model in it.
+import { commandsHeader } from "../../device/c-commands.js";
+import { cArray, cString } from "../../device/c-text.js";
 import { cSource, librarySources } from "../../device/core-sources.js";
 import { Recognizer } from "../../shared/recognizer.js";
 import type { Model } from "../model/model.js";
 import { Simulator } from "../simulator.js";
-import { commandsHeader } from "./c-commands.js";
 import { selfTestData } from "./c-self-test.js";
-import { cArray, cString } from "./c-text.js";
 
 export interface CLibraryOptions {
   /** Sizes lifter_memory_t for utterances of exactly this many words too, not just for any number. */
   words?: number;
+  /** Whether the functions that steer are there. Default: true. */
+  steering?: boolean;
 }
 
 const MAKEFILE: string = `CFLAGS = -std=c99 -O2 -Wall -Wextra -pedantic
@@ -28,7 +30,7 @@ check: self_test
 `;
 
 /** What lifter.c keeps beside the core's record. */
-const OWN_FIELDS: number = 4;
+const OWN_FIELDS: number = 5;
 
 /** No field of a record is wider than a pointer. Every method's are counted, as LIFTER_STAGES may link them all. */
 function fieldCount(record: object): number {
@@ -93,9 +95,9 @@ function modelSource({ bytes, words, credits }: Model): string {
 }
 
 /** What goes into a product: the library with only the model's stages linked, and the model. By file name. */
-export function cRecognizerFiles(model: Model, { words = 0 }: CLibraryOptions = {}): Record<string, string> {
+export function cRecognizerFiles(model: Model, { words = 0, steering }: CLibraryOptions = {}): Record<string, string> {
   return {
-    ...Object.fromEntries(librarySources(model.stages)),
+    ...Object.fromEntries(librarySources(model.stages, { steering })),
     "lifter_commands.h": commandsHeader(model),
     "lifter_model.h": modelHeader(model, words),
     "lifter_model.c": modelSource(model),

@@ -1,11 +1,11 @@
 // The input of device/c/self_test.c, and what the TypeScript core makes of it.
+import { cArray, cString } from "../../device/c-text.js";
 import { saturate16 } from "../../shared/arithmetic/primitives.js";
 import { SWEEP_ELEMENTS, sweepPrimitive } from "../../shared/arithmetic/sweep.js";
 import { TRACE_STAGES } from "../../shared/trace.js";
 import { speechLike } from "../../sim/speech-like.js";
 import type { Model } from "../model/model.js";
 import { Simulator } from "../simulator.js";
-import { cArray, cString } from "./c-text.js";
 
 /** In the order of sweepPrimitive's cases. */
 const PRIMITIVES: string[] = [

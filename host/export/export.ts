@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { warnOfInvertedTruth } from "../../device/c-commands.js";
 import { firmwareSources } from "../../device/cortex-m/firmware.js";
 import type { Files } from "../../device/cortex-m/toolchain.js";
 import { LifterError } from "../../device/errors.js";
@@ -7,7 +8,6 @@ import { type Chip, espruinoFiles } from "../../device/espruino/files.js";
 import { checkOutputs, writeFilesAtomic } from "../files/atomic.js";
 import type { Model } from "../model/model.js";
 import { arduinoFiles } from "./arduino.js";
-import { commandsHeader, warnOfInvertedTruth } from "./c-commands.js";
 import { cLibraryFiles } from "./c-library.js";
 import { workBytes } from "./memory.js";
 import { picoFiles, type PicoOptions } from "./pico.js";
@@ -20,6 +20,8 @@ export interface EspruinoOptions {
   link?: boolean;
   /** The microphone's pin, such as A0. Default: the micro:bit's own microphone, or none. */
   pin?: string;
+  /** Whether the app can steer, on any target but pico, where it always can. Default: true, but not for a whole-word model, which stays small. */
+  steering?: boolean;
 }
 
 /** `words` and `sensitivity` serve cortex-m as they do pico. */
@@ -34,12 +36,16 @@ export interface ExportedFile {
 /** Lets a recording of 1.5 s at 8 kHz wait for a line of 115200 baud. */
 const LEAST_FIRMWARE_WORK_BYTES: number = 12288;
 
+const hasSteering = ({ kind }: Model, { steering }: EspruinoOptions): boolean =>
+  kind !== "features" && (steering ?? kind !== "whole-word");
+
 /** The files for Espruino's Storage, and the RAM that the recogniser takes there. */
 export async function filesForEspruino(
   model: Model,
-  { chip = "cortex-m4", link = true, pin }: EspruinoOptions,
+  options: EspruinoOptions,
 ): Promise<{ files: Map<string, Uint8Array>; workBytes: number }> {
-  const settings = { model, workBytes: workBytes(model), chip, link, pin };
+  const { chip = "cortex-m4", link = true, pin } = options;
+  const settings = { model, workBytes: workBytes(model), chip, link, pin, steering: hasSteering(model, options) };
   return { files: await espruinoFiles(settings), workBytes: settings.workBytes };
 }
 
@@ -49,15 +55,16 @@ function cortexMFiles(model: Model, options: ExportOptions): Files {
     stages: model.stages,
     workBytes: Math.max(LEAST_FIRMWARE_WORK_BYTES, workBytes(model, options.words)),
     uploadBytes: 0,
-    commandsHeader: model.kind === "typed" ? commandsHeader(model) : undefined,
+    names: model,
+    steering: hasSteering(model, options),
     words: options.words,
     sensitivity: options.sensitivity === undefined ? undefined : Math.round(options.sensitivity),
   });
 }
 
 const MAKERS: Record<Target, (model: Model, options: ExportOptions) => Files | Promise<Files>> = {
-  arduino: arduinoFiles,
-  c: cLibraryFiles,
+  arduino: (model, options) => arduinoFiles(model, hasSteering(model, options)),
+  c: (model, options) => cLibraryFiles(model, { ...options, steering: hasSteering(model, options) }),
   "cortex-m": cortexMFiles,
   espruino: async (model, options) => Object.fromEntries((await filesForEspruino(model, options)).files),
   pico: picoFiles,

@@ -2,20 +2,23 @@
 import { readFile } from "node:fs/promises";
 import type { Files } from "../../device/cortex-m/toolchain.js";
 import { LifterError } from "../../device/errors.js";
-import { picoProgram, picoSources } from "../../device/pico/firmware.js";
+import { NAMES_STAMP, namesStamp, picoProgram, picoSources, SETTINGS_STAMP } from "../../device/pico/firmware.js";
 import {
   DEFAULT_GAIN_BITS,
   fitsRam,
   MICROPHONES,
   picoImage,
   type PicoMicrophone,
+  type PinRule,
   spareBytes,
 } from "../../device/pico/image.js";
 import { DEFAULT_SENSITIVITY } from "../../shared/listening/results.js";
+import { FIRST_SECTION_OF_VERSION_3 } from "../../shared/model/reader.js";
 import { onFile } from "../files/file-errors.js";
+import { unpackSections } from "../model/container.js";
 import type { Model } from "../model/model.js";
 import { workBytes } from "./memory.js";
-import { parsePinRule } from "./pico-pins.js";
+import { parsePinRules } from "./pico-pins.js";
 
 export interface PicoOptions {
   /** While no host is attached: the words in each utterance (default: any) and the sensitivity (default: 50). */
@@ -27,6 +30,8 @@ export interface PicoOptions {
   gain?: number;
   /** Rules of the form COMMAND=PIN or COMMAND=PIN:ACTION, as docs/pico.md describes them. */
   gpio?: readonly string[];
+  /** The pin of a button to talk. A model with no wake phrase then listens only while it is pressed. */
+  button?: number;
   /** The path of a firmware.bin that you built from the exported sources. Default: Lifter's own. */
   firmware?: string;
   /** Told of a model that a Pico may not keep up with. */
@@ -50,10 +55,28 @@ function gainBitsOf({ microphone, gain }: PicoOptions): number {
   throw new LifterError("--gain", `${gain} dB is not one of its steps`, "Give a multiple of 6, from 0 to 48.");
 }
 
-async function readProgram(path: string): Promise<Uint8Array> {
+/** Whether a build of the first release's sources would pass over the model, or a rule. */
+function isBeyondFirstRelease(model: Model | undefined, rules: PinRule[]): boolean {
+  const isNew = ({ action, when }: PinRule): boolean =>
+    action === "pwm" || ["rejected", "unsure", "button"].includes(when);
+  const sections = model ? [...unpackSections(model.bytes).keys()] : [];
+  return rules.some(isNew) || sections.some((id) => id >= FIRST_SECTION_OF_VERSION_3);
+}
+
+async function readProgram(path: string, model: Model | undefined, rules: PinRule[]): Promise<Uint8Array> {
   const program = await onFile(path, () => readFile(path));
-  if (spareBytes(program) !== undefined) return program;
-  throw new LifterError(path, "not a build of the Pico's firmware", "Give the firmware.bin that `make` writes.");
+  if (spareBytes(program) === undefined)
+    throw new LifterError(path, "not a build of the Pico's firmware", "Give the firmware.bin that `make` writes.");
+  const cure = "Export without --firmware, which keeps app.c, and run `make` again.";
+  if (!program.includes(SETTINGS_STAMP) && isBeyondFirstRelease(model, rules))
+    throw new LifterError(
+      path,
+      "it was built from an earlier Lifter, which cannot run this model with these rules",
+      cure,
+    );
+  if (model && program.includes(NAMES_STAMP) && !program.includes(namesStamp(model)))
+    throw new LifterError(path, "it was built with the lifter_commands.h of another model", cure);
+  return program;
 }
 
 /** With no model, the board only serves a host. */
@@ -68,9 +91,9 @@ export async function picoUf2(model: Model | undefined, options: PicoOptions = {
     sensitivity: Math.round(sensitivity),
     microphone,
     gainBits: gainBitsOf(options),
-    rules: model ? gpio.map((rule) => parsePinRule(rule, model, microphone)) : [],
+    rules: model ? parsePinRules(gpio, options.button, model, microphone) : [],
   };
-  const program = await (firmware === undefined ? picoProgram() : readProgram(firmware));
+  const program = await (firmware === undefined ? picoProgram() : readProgram(firmware, model, settings.rules));
   const image = picoImage(program, settings);
   if (!fitsRam(program, settings)) {
     const problem = "the model does not fit a Pico's RAM, and read from flash it may well not keep up with speech";
@@ -81,5 +104,5 @@ export async function picoUf2(model: Model | undefined, options: PicoOptions = {
 
 /** The sources are left alone when the program is the user's own build of them. */
 export async function picoFiles(model: Model, options: PicoOptions): Promise<Files> {
-  return { "lifter.uf2": await picoUf2(model, options), ...(options.firmware === undefined && picoSources()) };
+  return { "lifter.uf2": await picoUf2(model, options), ...(options.firmware === undefined && picoSources(model)) };
 }

@@ -13,7 +13,7 @@ export interface TargetTraits {
 
 export const TARGETS = {
   arduino: {
-    flags: [],
+    flags: ["steering"],
     portFiles: [],
     hasEnums: true,
     download: {
@@ -23,20 +23,21 @@ export const TARGETS = {
     },
   },
   c: {
-    flags: [],
+    flags: ["steering"],
     portFiles: ["Makefile", "CMakeLists.txt"],
     hasEnums: true,
     download: { file: "lifter-c.zip", folder: "lifter-c", nextStep: "Unpack it, and run `make check` in its folder." },
   },
   "cortex-m": {
-    flags: ["words", "sensitivity"],
+    flags: ["words", "sensitivity", "steering"],
     portFiles: ["board.c", "board.h", "memory.ld", "Makefile"],
     hasEnums: true,
   },
-  espruino: { flags: ["pin", "chip", "link"], portFiles: [] },
+  espruino: { flags: ["pin", "chip", "link", "steering"], portFiles: [] },
   pico: {
-    flags: ["words", "sensitivity", "microphone", "gain", "gpio", "firmware"],
+    flags: ["words", "sensitivity", "microphone", "gain", "gpio", "button", "firmware", "steering"],
     portFiles: ["app.c", "Makefile"],
+    hasEnums: true,
     download: {
       file: "lifter.uf2",
       nextStep: "Hold BOOTSEL, plug the Pico in, and drag the file onto it. It has the sensitivity that is set above.",

@@ -1,6 +1,6 @@
 // A model as bytes in memory. This file is part of lifter-dsp/core, so it imports nothing of Node's.
 import { LifterError } from "../../device/errors.js";
-import type { ModelKind } from "../../device/names.js";
+import type { Group, ModelKind } from "../../device/names.js";
 import * as reader from "../../shared/model/reader.js";
 import { SECTION_DESCRIPTION, SECTION_WORD_NAMES } from "../../shared/model/sections.js";
 import { STAGE_PHONES } from "../../shared/model/stages.js";
@@ -24,8 +24,10 @@ export interface Description {
   /** Of a model that `compile` made. */
   intents?: string[];
   slots?: Slot[];
-  /** The wake phrase, if it has one. */
+  groups?: Group[];
+  /** The first wake phrase, if it has any, and all of them if it has several. */
   wake?: string;
+  wakePhrases?: string[];
 }
 
 /** A checked model. It holds only plain data, so it can be sent to a worker. */
@@ -57,8 +59,17 @@ export function modelError(subject: string, status: number): LifterError {
 }
 
 /** Its own fields alone, and none that is absent. */
-export function descriptionOf({ method, frontEnd, credits, intents, slots, wake }: Description): Description {
-  return { method, frontEnd, credits, ...(intents && { intents, slots }), ...(wake !== undefined && { wake }) };
+export function descriptionOf(description: Description): Description {
+  const { method, frontEnd, credits, intents, slots, groups, wake, wakePhrases } = description;
+  return {
+    method,
+    frontEnd,
+    credits,
+    ...(intents && { intents, slots }),
+    ...(groups?.length && { groups }),
+    ...(wake !== undefined && { wake }),
+    ...(wakePhrases && { wakePhrases }),
+  };
 }
 
 /** Whether every intent and slot that the core can report has a name. */

@@ -119,7 +119,13 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
   const sentences = !options.vocabulary && takes.some(({ words }) => words.length > 1);
   const waking = planWaking(names, sentences, frontEnd, options);
   const endpointer = endpointerSection(options, frontEnd);
-  const description = { method: name, frontEnd, credits: options.credits, wake: waking.wake };
+  const description = {
+    method: name,
+    frontEnd,
+    credits: options.credits,
+    wake: waking.wake,
+    wakePhrases: waking.wakePhrases,
+  };
   // The background is known only as the usual front end hears it, and only vts can fit it to the room.
   const verified =
     options.verifier !== false &&

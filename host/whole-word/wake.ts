@@ -1,34 +1,42 @@
-// Makes one of a model's words the one that wakes it.
+// Makes some of a model's words those that wake it.
 import { LifterError } from "../../device/errors.js";
 import { SECTION_WAKE_STATE } from "../../shared/listening/wake-state.js";
 import { SECTION_WAKE_WORD } from "../../shared/model/sections.js";
 import { splitWords, wordKey } from "../files/words.js";
 import { type Sections, settingsSection } from "../model/container.js";
 import type { FrontEndSettings } from "../model/front-end-tables.js";
+import { describeWakePhrases, listWakePhrases, wakePhraseSections } from "../model/wake-state.js";
 import { type WakeStateOptions, wakeStateSection } from "../model/wake-state.js";
+import { suggestName } from "../nearest.js";
 
 export interface WakeOptions extends WakeStateOptions {
-  /** One of the commands. While listening, the others count only after it. */
-  wake?: string;
+  /** One of the commands, or several. While listening, the others count only after one of these. */
+  wake?: string | readonly string[];
 }
 
-/** The wake word as the model spells it, and the sections for it and for spotting. Without either there are none. */
+function findWakeWord(names: string[], wake: string): number {
+  const key = wordKey(splitWords(wake).join(" "));
+  const index = names.findIndex((name) => wordKey(name) === key);
+  if (index >= 0) return index;
+  const cure = `Record it, or choose another. ${suggestName(names, wake)}`;
+  throw new LifterError(wake || "wake", "the wake word is not among the commands", cure);
+}
+
+/** The wake words as the model spells them, and the sections for them and for spotting. Without either there are none. */
 export function planWaking(
   names: string[],
   sentences: boolean,
   frontEnd: FrontEndSettings,
   options: WakeOptions,
-): { wake?: string; sections: Sections } {
-  const sleeps = options.wake !== undefined && names.length > 1;
-  const sections: Sections = new Map([[SECTION_WAKE_STATE, wakeStateSection(options, sleeps, frontEnd)]]);
-  if (options.wake === undefined) return { sections: options.spot ? sections : new Map<number, ArrayBufferView>() };
-  if (sentences)
+): { wake?: string; wakePhrases?: string[]; sections: Sections } {
+  const given = listWakePhrases(options.wake);
+  if (sentences && given.length > 0)
     throw new LifterError("wake", "a model of sentences cannot have a wake word", "Record each command by itself.");
-  const key = wordKey(splitWords(options.wake).join(" "));
-  const index = names.findIndex((name) => wordKey(name) === key);
-  if (index < 0) {
-    const cure = `Record it, or choose one such as "${names[0]}".`;
-    throw new LifterError(options.wake || "wake", "the wake word is not among the commands", cure);
-  }
-  return { wake: names[index], sections: sections.set(SECTION_WAKE_WORD, settingsSection({ 0: index })) };
+  const words = [...new Set(given.map((wake) => findWakeWord(names, wake)))];
+  const phrases = words.map((word) => names[word]);
+  const sections = wakePhraseSections(phrases, options, words);
+  const state = wakeStateSection(options, words.length > 0 && names.length > words.length, frontEnd);
+  if (words.length > 0 || options.spot) sections.set(SECTION_WAKE_STATE, state);
+  if (words.length > 0) sections.set(SECTION_WAKE_WORD, settingsSection({ 0: words[0] }));
+  return { ...describeWakePhrases(phrases), sections };
 }

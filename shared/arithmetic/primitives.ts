@@ -173,6 +173,11 @@ export function hasVerifier(present: boolean): boolean {
   return present;
 }
 
+/** `steered`, but in C false if steering is left out of the build, whose code then goes. */
+export function hasSteering(steered: boolean): boolean {
+  return steered;
+}
+
 // What a record's arrays hold until they are bound: null pointers in C.
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 export const NO_INT16: Int16Array = new Int16Array(0);

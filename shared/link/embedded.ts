@@ -3,9 +3,17 @@
 // use, and then the recogniser's arrays.
 import type { Int } from "../arithmetic/formats.js";
 import { minimum } from "../arithmetic/integers.js";
-import { NO_INT16, NO_INT32, viewBytes, viewInt16, viewInt32, wrapShiftLeft } from "../arithmetic/primitives.js";
+import {
+  hasSteering,
+  NO_INT16,
+  NO_INT32,
+  viewBytes,
+  viewInt16,
+  viewInt32,
+  wrapShiftLeft,
+} from "../arithmetic/primitives.js";
 import { finishStep, pushSamples, resetRecognizer, restartRecognizer } from "../recognizer.js";
-import { setSensitivity, takeResult } from "../recognizer.js";
+import { setExplaining, setSensitivity, steerRecognizer, takeResult } from "../recognizer.js";
 import { bindLink, Link, LINK_BUFFER_BYTES, serveByte } from "./server.js";
 import { hearMicrophone, noteMicrophoneOverrun, noteSampleBits, openServiceModel } from "./service.js";
 import { readServiceCounters, rebindService } from "./service.js";
@@ -30,12 +38,14 @@ export const CALL_FINISH: Int = 7;
 /** Puts the counters in io. */
 export const CALL_COUNTERS: Int = 8;
 export const CALL_OVERRUN: Int = 9;
+/** Takes an order in io, and returns 1 if it stands. */
+export const CALL_STEER: Int = 10;
 /** Takes the link's credit, its patience and the microphone's highest rate in io. */
-export const CALL_LINK: Int = 10;
+export const CALL_LINK: Int = 11;
 /** Takes a count of bytes. Returns the length of a reply at EMBEDDED_HEAD_BYTES, and must be repeated until 0. */
-export const CALL_SERVE: Int = 11;
+export const CALL_SERVE: Int = 12;
 /** Takes a count of samples from the microphone, for the link. */
-export const CALL_HEAR: Int = 12;
+export const CALL_HEAR: Int = 13;
 
 // What the last CALL_SERVE leaves in io.
 export const IO_HEARD_HOST: Int = 0;
@@ -126,6 +136,9 @@ export function callEmbedded(embedded: Embedded, call: Int, argument: Int, data:
     setSensitivity(recognizer, argument);
   }
   if (call === CALL_RESUME) restartRecognizer(recognizer, true);
+  if (call === CALL_LISTEN || call === CALL_RESUME) setExplaining(recognizer, true);
+  if (hasSteering(call === CALL_STEER))
+    return steerRecognizer(recognizer, embedded.io[0], embedded.io[1], embedded.io[2]) ? 1 : 0;
   if (call === CALL_FORMAT) embedded.format = argument;
   if (call === CALL_COUNTERS) readServiceCounters(service, embedded.io);
   if (call === CALL_OVERRUN) noteMicrophoneOverrun(service);

@@ -1,4 +1,4 @@
-// The link's vocabulary. docs/protocol.md gives each message's fields.
+// The link's vocabulary. docs/internals/protocol.md gives each message's fields.
 import type { Int } from "../arithmetic/formats.js";
 
 export const LINK_VERSION: Int = 1;
@@ -36,8 +36,13 @@ export const MESSAGE_POLL: Int = 17;
 export const MESSAGE_COUNTERS: Int = 18;
 export const MESSAGE_RECORD: Int = 19;
 export const MESSAGE_RECORD_READ: Int = 20;
+export const MESSAGE_STEER: Int = 21;
 /** Added to a message's type in its reply, so that an echo of a request is never taken for one. */
 export const MESSAGE_REPLY: Int = 64;
+
+// What a board says that it can do, in its hello. The first release's says nothing.
+export const ABILITY_EXPLAINING: Int = 1;
+export const ABILITY_STEERING: Int = 2;
 
 // The flags of MESSAGE_START.
 export const START_LISTENING: Int = 1;

@@ -4,10 +4,12 @@
 //   bindLink(link, buffers)              after filling in link.service, and again whenever memory has moved
 //   count = serveByte(link, byte)        for each byte from the host; then send link.line[0] to link.line[count - 1]
 import type { Int } from "../arithmetic/formats.js";
-import { NO_BYTES, NO_INT32 } from "../arithmetic/primitives.js";
+import { hasSteering, NO_BYTES, NO_INT32 } from "../arithmetic/primitives.js";
 import { Arena, takeBytes, takeInt16, takeInt32 } from "../runtime/arena.js";
 import { FRAME_CRC_BYTES, FRAME_INCOMPLETE, framedBytes, FrameReader, readFrameByte, writeFrame } from "./frames.js";
 import {
+  ABILITY_EXPLAINING,
+  ABILITY_STEERING,
   LINK_CHUNK_BYTES,
   LINK_NO_SESSION,
   LINK_OK,
@@ -99,6 +101,7 @@ function greetHost(link: Link, session: Int): Int {
   packInt(link.reply, link.credit);
   packInt(link.reply, link.patienceMs);
   packInt(link.reply, link.service.highestMicrophoneRate);
+  packInt(link.reply, hasSteering(true) ? ABILITY_EXPLAINING | ABILITY_STEERING : ABILITY_EXPLAINING);
   return writeFrame(link.line, link.replies, NOTICE_AT, endPacking(link.reply));
 }
 

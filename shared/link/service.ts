@@ -2,29 +2,22 @@
 // adds its fields to the reply and returns a status.
 import type { Int } from "../arithmetic/formats.js";
 import { minimum } from "../arithmetic/integers.js";
-import { NO_BYTES, NO_INT16, NO_INT32, wrapShiftLeft } from "../arithmetic/primitives.js";
+import { hasSteering, NO_BYTES, NO_INT16, NO_INT32, wrapShiftLeft } from "../arithmetic/primitives.js";
 import { CEPSTRA } from "../frontend/layout.js";
 import { COUNTER_LEVEL, COUNTERS } from "../listening/meter.js";
 import { RESULT_FIELDS } from "../listening/results.js";
 import { checkModel, MODEL_HEADER_BYTES, MODEL_TRUNCATED, modelChecksum } from "../model/reader.js";
 import { bindRecognizer, finishStep, measureRecognizer, noteOverrun, pushSamples } from "../recognizer.js";
 import { readCounters, Recognizer, resetRecognizer, restartRecognizer } from "../recognizer.js";
-import { setExplaining, setSensitivity, takeResult } from "../recognizer.js";
+import { setExplaining, setSensitivity, steerRecognizer, takeResult } from "../recognizer.js";
 import { TRACE_STAGES, traceStep } from "../trace.js";
 import { LINK_BAD_REQUEST, LINK_CHUNK_BYTES, LINK_MODEL_TOO_LARGE, LINK_NO_MICROPHONE } from "./messages.js";
 import { LINK_NO_MODEL, LINK_OK, LINK_OUT_OF_MEMORY, MESSAGE_COUNTERS, MESSAGE_FINISH } from "./messages.js";
 import { MESSAGE_MODEL_BEGIN, MESSAGE_MODEL_COMMIT, MESSAGE_MODEL_DATA, MESSAGE_POLL } from "./messages.js";
 import { MESSAGE_RECORD, MESSAGE_RECORD_READ, MESSAGE_SAMPLES, MESSAGE_SELECT, MESSAGE_START } from "./messages.js";
 import { MESSAGE_STATE_READ, MESSAGE_STATE_WRITE, REPORT_CEPSTRA, REPORT_STEPPED, REPORT_TRACE } from "./messages.js";
-import {
-  START_CEPSTRA,
-  START_EXPLAINING,
-  START_KEEP_STATE,
-  START_LISTENING,
-  START_MICROPHONE,
-  START_TRACE,
-} from "./messages.js";
-import { NOISE_STEPS } from "./messages.js";
+import { START_CEPSTRA, START_EXPLAINING, START_KEEP_STATE, START_LISTENING } from "./messages.js";
+import { MESSAGE_STEER, NOISE_STEPS, START_MICROPHONE, START_TRACE } from "./messages.js";
 import { type PackCursor, packInt, unpackBytes, unpackInt } from "./msgpack.js";
 import { beginRecording, noteRecordingOverrun, packRecording, Recording, recordSamples } from "./recording.js";
 
@@ -164,9 +157,8 @@ function writeState(service: Service, request: PackCursor): Int {
   enterMode(service, SERVICE_READY, 0);
   for (let i = 0; i < count; i++) {
     let value = 0;
-    for (let byte = 3; byte >= 0; byte--) {
+    for (let byte = 3; byte >= 0; byte--)
       value = wrapShiftLeft(value, 8) | request.bytes[request.at - bytes + 4 * i + byte];
-    }
     service.recognizer.environment[from + i] = value;
   }
   return LINK_OK;
@@ -189,6 +181,13 @@ function startInput(service: Service, request: PackCursor): Int {
   return LINK_OK;
 }
 
+function steerInput(service: Service, request: PackCursor): Int {
+  const order = unpackInt(request);
+  const first = unpackInt(request);
+  const second = unpackInt(request);
+  return !request.failed && steerRecognizer(service.recognizer, order, first, second) ? LINK_OK : LINK_BAD_REQUEST;
+}
+
 function packValues(service: Service, reply: PackCursor, count: Int): void {
   for (let i = 0; i < count; i++) packInt(reply, service.values[i]);
 }
@@ -204,9 +203,8 @@ function packReport(service: Service, reply: PackCursor, stepped: boolean): Int 
     packValues(service, reply, TRACE_STAGES);
   }
   for (let i = 0; shown && i < CEPSTRA; i++) packInt(reply, recognizer.compensator.cepstra[i]);
-  while (reply.end - reply.at >= PACKED_RESULT_BYTES && takeResult(recognizer, service.values)) {
+  while (reply.end - reply.at >= PACKED_RESULT_BYTES && takeResult(recognizer, service.values))
     packValues(service, reply, RESULT_FIELDS);
-  }
   return LINK_OK;
 }
 
@@ -286,10 +284,12 @@ export function serveRequest(service: Service, type: Int, request: PackCursor, r
   if (type === MESSAGE_SELECT) return selectModel(service, request, reply);
   if (type === MESSAGE_RECORD) return startRecording(service, request, reply);
   if (type === MESSAGE_RECORD_READ) return readRecording(service, request, reply);
-  if (type < MESSAGE_STATE_READ || type > MESSAGE_COUNTERS) return LINK_BAD_REQUEST;
+  if (type < MESSAGE_STATE_READ || type > (hasSteering(true) ? MESSAGE_STEER : MESSAGE_COUNTERS))
+    return LINK_BAD_REQUEST;
   if (service.mode < SERVICE_READY) return LINK_NO_MODEL;
   if (type === MESSAGE_STATE_READ) return readState(service, request, reply);
   if (type === MESSAGE_STATE_WRITE) return writeState(service, request);
+  if (hasSteering(type === MESSAGE_STEER)) return steerInput(service, request);
   if (type === MESSAGE_START) return startInput(service, request);
   if (type === MESSAGE_SAMPLES) return takeHostSamples(service, request, reply);
   if (type === MESSAGE_FINISH) return finishInput(service, reply);

@@ -18,7 +18,7 @@ export const RESULT_REJECTED: Int = -2;
 /** Between a typed command's words and its end: each slot, with its amount and confidence, and then its intent. */
 export const RESULT_SLOT: Int = -3;
 export const RESULT_INTENT: Int = -4;
-/** Between utterances, for a model with a wake phrase. The first carries the phrase's span and confidence. */
+/** Between utterances, for a model with a wake phrase. The first has the phrase's span, or none if it was ordered. */
 export const RESULT_WOKE: Int = -5;
 export const RESULT_SLEPT: Int = -6;
 
@@ -31,10 +31,17 @@ export const RESULT_REASON: Int = -7;
 export const RESULT_GUESSED_WORD: Int = -8;
 export const RESULT_GUESSED_SLOT: Int = -9;
 export const RESULT_GUESSED_INTENT: Int = -10;
+/** The index of any wake phrase but the first, before its RESULT_WOKE or, in a model with nothing else, its end. */
+export const RESULT_WAKE_PHRASE: Int = -11;
 
 export const REASON_NO_MATCH: Int = 1;
 export const REASON_UNSURE: Int = 2;
 export const REASON_ASLEEP: Int = 3;
+/** The app has switched off the command, or one of its values. The guess says what it was. */
+export const REASON_DISABLED: Int = 4;
+
+/** The most that the app's orders and a wake phrase's name add to one step's results. */
+const STEERING_RESULTS: Int = 4;
 
 /** Enough for a step of whole-word models. */
 export const RESULT_CAPACITY: Int = MAX_WORDS + 4;
@@ -48,8 +55,8 @@ export class Results {
 }
 
 export function bindResults(results: Results, arena: Arena, capacity: Int): void {
-  results.capacity = capacity;
-  results.entries = takeInt32(arena, capacity * RESULT_FIELDS);
+  results.capacity = capacity + STEERING_RESULTS;
+  results.entries = takeInt32(arena, results.capacity * RESULT_FIELDS);
 }
 
 export function clearResults(results: Results): void {

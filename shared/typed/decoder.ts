@@ -5,17 +5,12 @@ import { clamp, maximum } from "../arithmetic/integers.js";
 import { wrapAdd, wrapSub } from "../arithmetic/primitives.js";
 import type { Compensator } from "../compensation/compensator.js";
 import type { FrontEnd } from "../frontend/front-end.js";
-import {
-  advanceEndpointer,
-  bindEndpointer,
-  ENDPOINT_WAITING,
-  Endpointer,
-  restartEndpointer,
-} from "../listening/endpointer.js";
+import { advanceEndpointer, bindEndpointer, ENDPOINT_WAITING } from "../listening/endpointer.js";
+import { Endpointer, restartEndpointer } from "../listening/endpointer.js";
 import { chainLength, NO_LINK } from "../listening/links.js";
 import type { Meter } from "../listening/meter.js";
 import { addResult, MAX_WORDS, RESULT_END, type Results } from "../listening/results.js";
-import { sleepIfIdle } from "../listening/wake-state.js";
+import { isTalking, MAX_WAKE_TIMEOUT, sleepIfIdle } from "../listening/wake-state.js";
 import type { ModelReader } from "../model/reader.js";
 import type { Arena } from "../runtime/arena.js";
 import {
@@ -62,6 +57,8 @@ export class TypedDecoder {
   bestTokens: BestTokens = new BestTokens();
   endpointer: Endpointer = new Endpointer();
   acceptance: Acceptance = new Acceptance();
+  /** While the button is down: whether the candidate has been weighed in the present pause. */
+  weighed: boolean = false;
   inputEnded: boolean = false;
   /** Whether the last frame brought new scores. */
   scored: boolean = false;
@@ -97,12 +94,13 @@ function startAgain(decoder: TypedDecoder): void {
   restartGraphSearch(decoder.search, leadNode(decoder));
   restartEndpointer(decoder.endpointer, decoder.search.frame);
   decoder.acceptance.confidence = NO_CONFIDENCE;
+  decoder.weighed = false;
 }
 
 export function restartTypedDecoder(decoder: TypedDecoder, listening: boolean, firstFrame: Int): void {
   const search = decoder.search;
   restartPhoneScorer(decoder.scorer);
-  restartAcceptance(decoder.acceptance, listening);
+  restartAcceptance(decoder.acceptance);
   restartPhoneLoop(search.loop, firstFrame);
   restartRecentSteps(search.recent);
   search.listening = listening;
@@ -114,6 +112,11 @@ export function restartTypedDecoder(decoder: TypedDecoder, listening: boolean, f
   decoder.inputEnded = false;
   decoder.heardPhone = false;
   decoder.closingSteps = 0;
+}
+
+/** Drops what is being said, and goes on in the wake state as it now is. */
+export function interruptTypedDecoder(decoder: TypedDecoder): void {
+  startAgain(decoder);
 }
 
 export function setTypedSensitivity(decoder: TypedDecoder, sensitivity: Int): void {
@@ -160,6 +163,7 @@ function settleOpenEnd(decoder: TypedDecoder, results: Results): boolean {
   if (!search.ended && ageOfToken(search, token) < wait) return false;
   tokens.scores[token] = DEAD;
   if (score < search.leadScore - search.settings.nothingCost) return false;
+  decoder.weighed = false;
   if (weighToken(acceptance, search, token)) {
     acceptPhrase(acceptance, search, results);
     dropPathsBefore(search, tokens.starts[token], !acceptance.reporting && !search.spotting);
@@ -181,6 +185,14 @@ function pauseFrames(decoder: TypedDecoder, candidate: boolean, quiet: Int): Int
   return search.best === best.lead || search.best === best.open ? maximum(0, quiet - STEP_FRAMES) : 0;
 }
 
+/** A wake phrase may be accepted before its last syllable is over, which an app must not be told is a rejection. */
+function isWakeTail(decoder: TypedDecoder, speechEnd: Int): boolean {
+  const wakeState = decoder.acceptance.wakeState;
+  const since = wrapSub(speechEnd, wakeState.lastHeard);
+  const isWoken = wakeState.timeout > 0 && !wakeState.asleep && !isTalking(wakeState);
+  return isWoken && since < OPEN_END_FRAMES + decoder.endpointer.shortPause;
+}
+
 function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): void {
   const search = decoder.search;
   const endpointer = decoder.endpointer;
@@ -191,13 +203,21 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   const waiting = endpointer.state === ENDPOINT_WAITING;
   decoder.scorer.mayIdle = waiting && quiet >= endpointer.shortPause && search.best === decoder.bestTokens.lead;
   if (decoder.scorer.mayIdle) enterSilence(search, leadNode(decoder), 0);
+  if (!ended) decoder.weighed = false;
   if (waiting || !(ended || search.ended)) return;
   const over = quiet >= endpointer.shortPause || search.ended;
   const speechEnd = wrapSub(search.frame, quiet);
-  const spoken = wrapSub(speechEnd, endpointer.start) > 0;
+  const spoken = wrapSub(speechEnd, endpointer.start) > 0 && !isWakeTail(decoder, speechEnd);
   // Speech that had no candidate still has a best guess.
-  const lastChance = over && spoken && decoder.acceptance.confidence === NO_CONFIDENCE;
-  if ((candidate || lastChance) && weighToken(decoder.acceptance, search, decoder.bestTokens.closed)) {
+  const talking = isTalking(decoder.acceptance.wakeState);
+  const lastChance = over && spoken && (talking || decoder.acceptance.confidence === NO_CONFIDENCE);
+  const weighs = (candidate || lastChance) && decoder.bestTokens.closed !== NO_TOKEN;
+  if (weighs && !decoder.weighed) weighToken(decoder.acceptance, search, decoder.bestTokens.closed);
+  // With the button down it is weighed at the usual time, but the verdict waits, as the command may yet go on.
+  const waits = talking && !search.ended;
+  decoder.weighed = waits && (weighs || decoder.weighed);
+  if (waits) return;
+  if (weighs && decoder.acceptance.confidence >= decoder.acceptance.threshold) {
     acceptPhrase(decoder.acceptance, search, results);
     startAgain(decoder);
     return;
@@ -221,12 +241,16 @@ function passTime(decoder: TypedDecoder, results: Results): void {
   if (sleepIfIdle(decoder.acceptance.wakeState, results, search.frame)) startAgain(decoder);
 }
 
+/** The longest pause within a command. */
+function patienceOf(decoder: TypedDecoder): Int {
+  return isTalking(decoder.acceptance.wakeState) ? MAX_WAKE_TIMEOUT : decoder.endpointer.patience;
+}
+
 function listenStep(decoder: TypedDecoder, results: Results, meter: Meter): void {
   if (decoder.acceptance.reporting) return;
   // One phrase is weighed in a step, which bounds its work, unless it is the last.
   const weighed = settleOpenEnd(decoder, results);
-  if (decoder.bestTokens.open !== NO_TOKEN)
-    findBestTokens(decoder.bestTokens, decoder.search, decoder.endpointer.patience);
+  if (decoder.bestTokens.open !== NO_TOKEN) findBestTokens(decoder.bestTokens, decoder.search, patienceOf(decoder));
   if (!decoder.acceptance.reporting && (!weighed || decoder.search.ended)) settleAtPause(decoder, results, meter);
   passTime(decoder, results);
 }
@@ -267,7 +291,7 @@ export function runTypedDecoder(decoder: TypedDecoder, results: Results, meter: 
   if (scored || (closing && decoder.closingSteps <= CLOSING_STEPS)) advanceGraphSearch(search, decoder.scorer);
   if (scored) search.frame = wrapAdd(search.frame, STEP_FRAMES);
   if (scored || (closing && decoder.closingSteps > CLOSING_STEPS)) {
-    findBestTokens(decoder.bestTokens, search, decoder.endpointer.patience);
+    findBestTokens(decoder.bestTokens, search, patienceOf(decoder));
     if (search.listening) listenStep(decoder, results, meter);
     else recogniseStep(decoder, results);
   }

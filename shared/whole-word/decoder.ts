@@ -2,7 +2,7 @@
 // jobs up to a fixed budget, so no frame overruns and every target does the same job on the same frame.
 import type { Int } from "../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../arithmetic/integers.js";
-import { hasVerifier, wrapSub } from "../arithmetic/primitives.js";
+import { hasSteering, hasVerifier, wrapSub } from "../arithmetic/primitives.js";
 import type { Compensator } from "../compensation/compensator.js";
 import type { NoiseTracker } from "../compensation/noise-tracker.js";
 import type { FrontEnd } from "../frontend/front-end.js";
@@ -34,6 +34,7 @@ import {
   restartEstimator,
   watchSilence,
 } from "./search/confidence.js";
+import { closeReport } from "./search/reporter.js";
 import {
   bindSearch,
   canDecode,
@@ -117,6 +118,11 @@ export function restartWholeWordDecoder(
   restartAdapter(decoder.adapter, frontEnd, firstFrame);
   restartEstimator(decoder.estimator, listening, firstFrame);
   decoder.phase = PHASE_DECODING;
+}
+
+/** Ends the report of the words so far. */
+export function interruptWholeWordDecoder(decoder: WholeWordDecoder, results: Results, meter: Meter): void {
+  closeReport(decoder.estimator.reporter, results, meter, 0, 0);
 }
 
 export function setWholeWordSensitivity(decoder: WholeWordDecoder, sensitivity: Int): void {
@@ -221,6 +227,7 @@ export function runWholeWordDecoder(
 ): void {
   decoder.budget = budgetOf(decoder) - compensator.work;
   compensator.work = 0;
+  if (hasSteering(true)) decoder.search.talking = decoder.estimator.reporter.wakeState.talking;
   while (decoder.phase !== PHASE_FINISHED && (decoder.budget > 0 || isFallingBehind(decoder.search))) {
     const work =
       decoder.phase === PHASE_CONFIDENCE

@@ -1,5 +1,7 @@
 // A Raspberry Pi Pico in this process, with both microphones wired up and both serial lines plugged in.
+import { GPIOPinState } from "rp2040js";
 import { LifterError } from "../../device/errors.js";
+import { PINS } from "../../device/pico/image.js";
 import { unpackUf2 } from "../../device/pico/uf2.js";
 import { Chip, ChipFault } from "./chip.js";
 import { attachAnalogueMicrophone, attachI2sMicrophone, Tape } from "./microphones.js";
@@ -25,6 +27,7 @@ export class EmulatedPico {
   readonly usb: UsbHost;
   readonly uart: UartLine;
   private isOn: boolean = false;
+  private readonly grounded: Set<number> = new Set();
 
   constructor(uf2: Uint8Array, { name = "pico", tape = new Tape(8000), bootRom }: EmulatedPicoOptions = {}) {
     try {
@@ -36,9 +39,22 @@ export class EmulatedPico {
     this.tape = tape;
     attachAnalogueMicrophone(this.chip, tape);
     attachI2sMicrophone(this.chip, tape);
+    this.chip.gpio.forEach((pin, index) => pin.addListener(() => this.settle(index)));
     const powerOff = (): Promise<void> => Promise.resolve(void (this.isOn = false));
     this.usb = new UsbHost(this.chip, powerOff);
     this.uart = new UartLine(this.chip, powerOff);
+  }
+
+  /** Closes or opens a button between a pin and ground. */
+  press(pin: number, pressed: boolean): void {
+    this.grounded[pressed ? "add" : "delete"](pin);
+    this.settle(pin);
+  }
+
+  /** rp2040js leaves an input low whatever its pull-up. One without a pull-up stays low here too. */
+  private settle(index: number): void {
+    const pin = this.chip.gpio[index];
+    if (pin.value === GPIOPinState.InputPullUp && index !== PINS.data) pin.setInputValue(!this.grounded.has(index));
   }
 
   /** Runs it in the background, never faster than a real one, until either line is closed. */

@@ -91,8 +91,17 @@ describe("intents, slots and waking, on each board", function () {
       for (var at = 0; at < samples.length; at += 800) lifter.push(samples.slice(at, at + 800));`);
     const spanOf = ({ start, end, confidence }) => ({ start, end, confidence });
     assert.deepEqual(JSON.parse(Buffer.from(board.run("JSON.stringify(heard)"), "latin1").toString()), [
-      ["wake", spanOf(expected[0])],
-      ["utterance", { ...spanOf(command), words: WORDS.split(" "), intent: "setHeat", slots: SLOTS }],
+      ["wake", { ...spanOf(expected[0]), wakePhrase: "computer" }],
+      [
+        "utterance",
+        {
+          ...spanOf(command),
+          words: WORDS.split(" "),
+          intent: "setHeat",
+          slots: SLOTS,
+          slotConfidences: command.slotConfidences,
+        },
+      ],
       ["sleep", spanOf(expected[2])],
     ]);
   });

@@ -3,7 +3,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { packagePath } from "../../device/package-root.js";
 
-const DOCS = readdirSync(packagePath("docs")).map((name) => `docs/${name}`);
+const DOCS = readdirSync(packagePath("docs"), { recursive: true })
+  .map((name) => `docs/${name.replaceAll("\\", "/")}`)
+  .filter((path) => path.includes("."));
 const PAGES = ["README.md", "host/models/README.md", ...DOCS.filter((path) => path.endsWith(".md"))];
 
 const proseOf = (page) => readFileSync(packagePath(page), "utf8").replace(/^```[^]*?^```/gm, "");
@@ -35,9 +37,9 @@ describe("the manual's links", () => {
     );
   });
 
-  it("reach every page from the README, and show every picture", () => {
+  it("reach every page for users from the README, and every other from somewhere, and show every picture", () => {
     const isReached = (path) =>
-      links.some(({ page, target }) => target === path && (page === "README.md" || !path.endsWith(".md")));
+      links.some(({ page, target }) => target === path && (page === "README.md" || !/^docs\/[^/]*\.md$/.test(path)));
     assert.deepEqual(
       DOCS.filter((path) => !isReached(path)),
       [],

@@ -1,5 +1,5 @@
 // The hardware-in-the-loop suite. It runs on the board that LIFTER_DEVICE names, or else on the virtual board and
-// under QEMU. See docs/hardware-tests.md.
+// under QEMU. See docs/internals/stand-ins.md.
 import assert from "node:assert/strict";
 import { readDataset, useBoard, withBoard } from "../../host/index.js";
 import { speechLike } from "../../sim/speech-like.js";

@@ -1,5 +1,5 @@
 // Real Espruino, which the project does not build: the Linux program named by ESPRUINO_BINARY, and the STM32F405RG
-// firmware named by ESPRUINO_FIRMWARE. docs/hardware-tests.md says what they must be.
+// firmware named by ESPRUINO_FIRMWARE. docs/internals/stand-ins.md says what they must be.
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";

@@ -2,15 +2,22 @@
 
 #include <string.h>
 
+void Lifter::dropQueue() {
+  __atomic_store_n(&taken_, __atomic_load_n(&added_, __ATOMIC_ACQUIRE), __ATOMIC_RELEASE);
+  lossesNoted_ = __atomic_load_n(&losses_, __ATOMIC_RELAXED);
+  memset(history_, 0, sizeof history_);
+  blockAt_ = blockEnd_ = 0;
+}
+
 bool Lifter::begin(long sampleRate) {
   lifter_ = NULL;
   halves_ = sampleRate == 2L * LIFTER_SAMPLE_RATE;
   if (!halves_ && sampleRate != LIFTER_SAMPLE_RATE) return false;
-  __atomic_store_n(&taken_, __atomic_load_n(&added_, __ATOMIC_ACQUIRE), __ATOMIC_RELEASE);
-  lossesNoted_ = __atomic_load_n(&losses_, __ATOMIC_RELAXED);
-  memset(history_, 0, sizeof history_);
-  blockAt_ = blockEnd_ = textLength_ = 0;
+  dropQueue();
+  textLength_ = 0;
+  waiting_ = Nothing;
   ended_ = true;
+  held_ = rejected_ = false;
   lifter_ = lifter_init(&memory_, sizeof memory_, lifter_model, LIFTER_MODEL_BYTES, 0);
   awake_ = lifter_ && lifter_is_awake(lifter_);
   return lifter_ != NULL;
@@ -61,19 +68,23 @@ bool Lifter::fillBlock() {
   return blockEnd_ > 0;
 }
 
-// Returns whether it ends an utterance that was accepted.
-bool Lifter::take(const lifter_result_t &result) {
-  if (ended_) text_[textLength_ = 0] = '\0';
+// A word that does not fit is left out whole.
+void Lifter::addWord(int32_t word) {
+  const size_t length = strlen(lifter_words[word]);
+  if (textLength_ + length + 2 > sizeof text_) return;
+  if (textLength_ > 0) text_[textLength_++] = ' ';
+  memcpy(text_ + textLength_, lifter_words[word], length + 1);
+  textLength_ += length;
+}
+
+Lifter::Event Lifter::take(const lifter_result_t &result) {
+  rejected_ = result.word == LIFTER_REJECTED;
+  if (ended_ || rejected_) text_[textLength_ = 0] = '\0';
   ended_ = result.word < 0;
   confidence_ = (int)result.confidence;
-  if (ended_) return textLength_ > 0;
-  // A word that does not fit is left out whole.
-  const size_t length = strlen(lifter_words[result.word]);
-  if (textLength_ + length + 2 > sizeof text_) return false;
-  if (textLength_ > 0) text_[textLength_++] = ' ';
-  memcpy(text_ + textLength_, lifter_words[result.word], length + 1);
-  textLength_ += length;
-  return false;
+  if (!ended_) addWord(result.word);
+  for (int32_t at = 0, word; rejected_ && (word = lifter_guessed_word(lifter_, at)) >= 0; at++) addWord(word);
+  return rejected_ ? Rejected : ended_ && textLength_ > 0 ? Heard : Nothing;
 }
 
 int32_t Lifter::value(lifter_slot_t slot) const {
@@ -82,14 +93,29 @@ int32_t Lifter::value(lifter_slot_t slot) const {
   return found;
 }
 
+int32_t Lifter::guessedValue(lifter_slot_t slot) const {
+  int32_t found = -1;
+  if (lifter_) lifter_guessed_slot(lifter_, slot, &found);
+  return found;
+}
+
+Lifter::Event Lifter::deliver() {
+  const Event event = waiting_;
+  waiting_ = Nothing;
+  return event;
+}
+
 Lifter::Event Lifter::poll() {
+  if (waiting_ != Nothing) return deliver();
   // It takes no more than a full queue, so that loop() goes on even if the recogniser cannot keep up.
   for (int blocks = 0; lifter_;) {
     for (bool more = true; more;) {
       lifter_result_t result;
       more = lifter_next(lifter_, &result);
-      if (more && take(result)) return Heard;
+      if (more) waiting_ = take(result);
+      // A change of state that came before the result is told first.
       if (awake_ != lifter_is_awake(lifter_)) return (awake_ = !awake_) ? Woke : Slept;
+      if (waiting_ != Nothing) return deliver();
     }
     if (blockAt_ == blockEnd_ && (blocks++ > QueueSamples / BlockSamples || !fillBlock())) break;
     blockAt_ += lifter_push(lifter_, block_ + blockAt_, blockEnd_ - blockAt_);

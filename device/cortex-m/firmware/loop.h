@@ -4,6 +4,7 @@
 
 #include "board.h"
 #include "lifter_link.h"
+#include "steering.h"
 
 #define MICROPHONE_SAMPLES 160
 
@@ -12,10 +13,35 @@ static LIFTER_ALIGNED uint8_t buffers[LINK_BUFFER_BYTES];
 static Service *const service = &link.service;
 static Recognizer *const recognizer = &link.service.recognizer;
 static int32_t microphone_rate;
+static bool is_listening_alone;
 
 // The program that includes this file acts on each result that comes while no host is attached.
 // It also gets a RESULT_SLEPT when a host attaches, whatever the model, since listening will start afresh.
 static void on_result(const int32_t *result);
+// It is also told when listening starts afresh, and gets a turn at least once a frame.
+static void on_listening(void);
+static void on_turn(void);
+
+typedef char steering_h_agrees[STEER_WAKE == ORDER_WAKE && STEER_WAKE_SENSITIVITY == ORDER_WAKE_SENSITIVITY &&
+                                       STEER_VALUES == SET_VALUES && REJECTED_DISABLED == REASON_DISABLED
+                                   ? 1
+                                   : -1];
+
+// Without steering there are no such functions, so that code which calls them does not link.
+#if LIFTER_STEERING
+bool steer(int32_t order, int32_t first, int32_t second) {
+  if (!is_listening_alone || link.session != 0) return false;
+  // A prompt that blocked the loop from the start of a hold to its end is still waiting in the microphone.
+  if (order == ORDER_HOLD && first == 0 && recognizer->steering.holdBegun && microphone_rate != 0) {
+    int16_t samples[MICROPHONE_SAMPLES];
+    bool overrun;
+    while (board_microphone_read(samples, MICROPHONE_SAMPLES, &overrun) == MICROPHONE_SAMPLES) continue;
+  }
+  return steerRecognizer(recognizer, order, first, second);
+}
+
+uint32_t steer_frames(void) { return (uint32_t)recognizer->meter.frames; }
+#endif
 
 static void run_microphone(int32_t rate) {
   if (rate != microphone_rate) board_microphone_run(rate);
@@ -24,12 +50,16 @@ static void run_microphone(int32_t rate) {
 
 static void start_listening_alone(int32_t words, int32_t sensitivity) {
   run_microphone(0);
-  if (service->highestMicrophoneRate == 0) return;
-  int32_t needed = openServiceModel(service, false, words);
-  if (needed < 0 || needed > service->workBytes || recognizer->frontEnd.rate > service->highestMicrophoneRate) return;
-  resetRecognizer(recognizer, true);
-  setSensitivity(recognizer, sensitivity);
-  run_microphone(recognizer->frontEnd.rate);
+  int32_t needed = service->highestMicrophoneRate > 0 ? openServiceModel(service, false, words) : -1;
+  is_listening_alone =
+      needed >= 0 && needed <= service->workBytes && recognizer->frontEnd.rate <= service->highestMicrophoneRate;
+  if (is_listening_alone) {
+    resetRecognizer(recognizer, true);
+    setSensitivity(recognizer, sensitivity);
+    setExplaining(recognizer, true);
+  }
+  on_listening();
+  if (is_listening_alone) run_microphone(recognizer->frontEnd.rate);
 }
 
 // The model holds the words' names one after another, each ending in a zero.
@@ -46,6 +76,7 @@ static void listen_alone(const int16_t *samples, int32_t count) {
   for (int32_t at = 0; at < count;) {
     at = pushSamples(recognizer, samples, at, count);
     while (takeResult(recognizer, result)) on_result(result);
+    on_turn();
   }
 }
 

@@ -4,17 +4,18 @@ import { LINK_IDLE_MS, LINK_MOST_CREDIT } from "../../../shared/link/messages.js
 import { LINK_BUFFER_BYTES } from "../../../shared/link/server.js";
 import {
   DEFAULT_SENSITIVITY,
-  RESULT_INTENT,
   RESULT_REJECTED,
-  RESULT_SLOT,
+  RESULT_SLEPT,
+  RESULT_WAKE_PHRASE,
   RESULT_WOKE,
 } from "../../../shared/listening/results.js";
 import * as meter from "../../../shared/listening/meter.js";
 import type { Emitter, Engine, Global, Port, Process, Require, Utilities } from "./espruino.js";
 import { letGo } from "./flat-memory.js";
-import { addMeaning, type Meaning, nameAt } from "./meaning.js";
+import { addMeaning, type Meaning, nameOf } from "./meaning.js";
 import { checkPin, startMicrophone, stopMicrophone } from "./microphone.js";
 import { engineBlocks, open as openNative } from "./native-engine.js";
+import { addSteering } from "./steering.js";
 
 interface Options {
   pin?: unknown;
@@ -31,9 +32,10 @@ declare const process: Process;
 // The export fills these in.
 declare const NATIVE: boolean;
 declare const WITH_LINK: boolean;
-/** Whether the model has intents. Its words are then in lifter.names, and not in WORDS. */
-declare const TYPED: boolean;
-declare const WORDS: string[];
+declare const STEERING: boolean;
+declare const WAKES: boolean;
+/** Where the wake phrases begin among the names. */
+declare const FIRST_PHRASE: number;
 declare const RATE: number;
 declare const HOP: number;
 declare const PIN_NAME: string;
@@ -44,13 +46,13 @@ declare const WORK_BYTES: number;
 const MOST_MEMORY: number = 60000;
 const SCRIPT_PATIENCE_MS: number = 120000;
 
-const names: string[] = WORDS;
 let engine: Engine | undefined;
 /** Those of the last start(), until stop(). */
 let options: Options | undefined;
 let microphoneRate = 0;
 let words: string[] = [];
 let meaning: Meaning = {};
+let phrase = 0;
 let lastFrame = 0;
 /** Whether the link has the console's port, and the engine. */
 let hostAttached = false;
@@ -79,25 +81,29 @@ function seconds(frame: number): number {
 }
 
 function report(result: Int32Array): void {
-  if (TYPED && (result[0] == RESULT_SLOT || result[0] == RESULT_INTENT)) return addMeaning(meaning, result);
+  const kind = result[0];
+  const isEvent = (WAKES || STEERING) && (kind == RESULT_WOKE || kind == RESULT_SLEPT);
+  if (WAKES && kind == RESULT_WAKE_PHRASE) return void (phrase = result[1]);
+  if (kind < RESULT_REJECTED && !isEvent) return addMeaning(meaning, result);
   const event: Record<string, unknown> = {
     start: seconds(result[1]),
     end: seconds(result[2]),
     confidence: result[3] / 100,
   };
-  if (result[0] >= 0) {
-    words.push((event.word = TYPED ? nameAt(result[0]) : names[result[0]]));
+  if (kind >= 0) {
+    words.push((event.word = nameOf(kind)));
     exports.emit("word", event);
-  } else if (result[0] <= RESULT_WOKE) {
-    exports.emit(result[0] == RESULT_WOKE ? "wake" : "sleep", event);
+  } else if (isEvent) {
+    if (WAKES && result[1] != result[2]) event.wakePhrase = nameOf(FIRST_PHRASE + phrase);
+    if (WAKES) phrase = 0;
+    exports.emit(kind == RESULT_WOKE ? "wake" : "sleep", event);
   } else {
-    if (TYPED) {
-      Object.assign(event, meaning);
-      meaning = {};
-    }
+    Object.assign(event, meaning);
+    meaning = {};
+    if (WAKES) phrase = 0;
     event.words = words;
     words = [];
-    exports.emit(result[0] == RESULT_REJECTED ? "rejected" : "utterance", event);
+    exports.emit(kind == RESULT_REJECTED ? "rejected" : "utterance", event);
   }
 }
 
@@ -153,6 +159,7 @@ function start(given?: Options): void {
   words = [];
   lastFrame = 0;
   if (pin != null) runMicrophone(RATE, feed);
+  if (STEERING) exports.emit("listening", {});
 }
 
 function stop(): void {
@@ -171,6 +178,13 @@ function push(samples: Uint8Array | Uint16Array | Int16Array): void {
   if (microphoneRate) throw new Error("lifter: the microphone is on. To push samples, start({pin:null})");
   running().call(core.CALL_FORMAT, format);
   if (samples.length) feed(samples);
+}
+
+/** The host's session would only be disturbed, and listening starts afresh after it. */
+function steer(order: number, first: number, second: number): void {
+  if (hostAttached) return;
+  running().io.set([order, first, second]);
+  if (!engine!.call(core.CALL_STEER, 0)) throw new Error("lifter: that is out of range for this model");
 }
 
 function counters(): Record<string, number> {
@@ -245,3 +259,4 @@ exports.push = push;
 exports.counters = counters;
 exports.state = (): string => E.toString(stateOf(running()));
 if (WITH_LINK) exports.link = link;
+if (STEERING) addSteering(steer);

@@ -21,8 +21,9 @@ __attribute__((section(".interrupts"), used)) static void (*const interrupts[])(
 
 int32_t board_start(void) {
   clocks_start();
-  reset_blocks(BLOCK_IO | BLOCK_PADS);
+  reset_blocks(BLOCK_IO | BLOCK_PADS | BLOCK_PWM);
   pins_start();
+  button_start();
   serial_start();
   NVIC_ENABLE = 1 << USB_IRQ;
   SYSTICK_RELOAD = SYSTEM_HZ / 1000 - 1;

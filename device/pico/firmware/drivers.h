@@ -2,6 +2,7 @@
 #ifndef DRIVERS_H
 #define DRIVERS_H
 
+#include "app.h"
 #include "board.h"
 #include "rp2040.h"
 #include "settings.h"
@@ -55,16 +56,24 @@ enum { USB_PACKET_BYTES = 64, USB_NOTICE_ENDPOINT = 1, USB_DATA_ENDPOINT = 2 };
 void pins_start(void);
 void pins_tick(void);
 void pins_act(uint32_t pin, uint32_t action);
+// Holds a pin high for `part` of every `whole`, at 25 kHz, until the next pins_act on it.
+void pins_pwm(uint32_t pin, uint32_t part, uint32_t whole);
 
-// The core's results, in the order that it gives them.
+void button_start(void);
+// For when listening starts afresh.
+void button_listen(void);
+void button_poll(void);
+
+// The core's results, in the order that it gives them. A word that is only guessed has no text.
 void heard_word(int32_t word, const char *text);
-void heard_slot(int32_t slot, int32_t amount);
+void heard_slot(int32_t slot, int32_t amount, int32_t confidence);
 void heard_intent(int32_t intent);
-void heard_end(int32_t confidence);
-void heard_wake_state(bool awake);
-
-// The user's own code, in app.c.
-void app_start(void);
-void app_heard(const char *line);
+// `reason` is 0 for a command.
+void heard_end(int32_t reason, uint32_t start, uint32_t end, int32_t confidence);
+// `phrase` is -1 unless one was heard, of the model's `phrases`.
+void heard_wake_state(bool awake, int32_t phrase, int32_t phrases);
+void heard_button(bool pressed);
+// Forgets the utterance so far, and whether it was awake.
+void heard_host(void);
 
 #endif

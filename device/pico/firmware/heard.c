@@ -1,14 +1,16 @@
-// Prints what is heard while no host is attached, and follows the rules for pins.
+// Prints what is heard while no host is attached, follows the rules for pins, and tells app.c.
 #include "drivers.h"
 
-enum { MOST_SLOTS = 64, NO_INTENT = -1 };
+__attribute__((weak)) void app_listening(void) {}
+__attribute__((weak)) void app_poll(void) {}
+__attribute__((weak)) void app_command(const app_command_t *said) { (void)said; }
+__attribute__((weak)) void app_rejected(rejection_reason_t reason, const app_command_t *guess) { (void)reason, (void)guess; }
+__attribute__((weak)) void app_awake(bool awake, int32_t phrase) { (void)awake, (void)phrase; }
 
 // The utterance so far. A line that is too long is cut short.
 static char line[QUEUE_BYTES / 2];
 static uint32_t line_length;
-static int32_t words[RULE_TERMS], word_count;
-static int32_t slots[MOST_SLOTS], amounts[MOST_SLOTS], slot_count;
-static int32_t intent = NO_INTENT;
+static app_command_t command = {.intent = NO_INTENT};
 static bool is_awake;
 
 static void add_character(char character) {
@@ -59,25 +61,35 @@ static void print_line(void) {
 }
 
 static bool ends_with_words(const Rule *rule) {
-  if (rule->term_count > word_count) return false;
+  if (rule->term_count > command.word_count) return false;
   for (int32_t i = 0; i < rule->term_count; i++) {
-    if (words[word_count - rule->term_count + i] != rule->terms[i]) return false;
+    if (command.words[command.word_count - rule->term_count + i] != rule->terms[i]) return false;
   }
   return true;
 }
 
 static bool has_meaning(const Rule *rule) {
-  int32_t found = 1;
   for (int32_t term = 1; term < rule->term_count; term += 2) {
-    for (int32_t i = 0; i < slot_count; i++) found += 2 * (slots[i] == rule->terms[term] && amounts[i] == rule->terms[term + 1]);
+    const int32_t amount = rule->terms[term + 1];
+    if (command_value(&command, rule->terms[term], ~amount) != amount) return false;
   }
-  return intent == rule->terms[0] && found == rule->term_count;
+  return rule->terms[0] == NO_INTENT || command.intent == rule->terms[0];
+}
+
+static void follow_slot(const Rule *rule) {
+  const uint32_t none = (uint32_t)rule->terms[PWM_NONE], full = (uint32_t)rule->terms[PWM_FULL];
+  for (int32_t i = 0; i < command.slot_count; i++) {
+    if (command.slots[i].slot != rule->terms[PWM_SLOT]) continue;
+    pins_pwm(rule->pin, (uint32_t)command.slots[i].value - none, full - none);
+  }
 }
 
 static void follow_rules(uint32_t when) {
   for (const Rule *rule = settings.rules; rule < settings.rules + settings.rule_count; rule++) {
     if (rule->when != when || (when == WHEN_WORDS && !ends_with_words(rule))) continue;
-    if (when != WHEN_MEANING || has_meaning(rule)) pins_act(rule->pin, rule->action);
+    if (when == WHEN_MEANING && !has_meaning(rule)) continue;
+    if (rule->action == ACTION_PWM) follow_slot(rule);
+    else pins_act(rule->pin, rule->action);
   }
 }
 
@@ -89,43 +101,72 @@ static void show_on_led(uint32_t action) {
 }
 
 void heard_word(int32_t word, const char *text) {
-  if (word_count > 0) add_character(' ');
-  add_text(text);
-  if (word_count == RULE_TERMS) {
-    for (int32_t i = 1; i < RULE_TERMS; i++) words[i - 1] = words[i];
-    word_count--;
+  if (command.word_count == COMMAND_WORDS) {
+    for (int32_t i = 1; i < COMMAND_WORDS; i++) command.words[i - 1] = command.words[i];
+    command.word_count--;
   }
-  words[word_count++] = word;
+  command.words[command.word_count++] = word;
+  if (!text) return;
+  if (command.word_count > 1) add_character(' ');
+  add_text(text);
   follow_rules(WHEN_WORDS);
 }
 
-void heard_slot(int32_t slot, int32_t amount) {
-  if (slot_count == MOST_SLOTS) return;
-  slots[slot_count] = slot;
-  amounts[slot_count++] = amount;
+void heard_slot(int32_t slot, int32_t amount, int32_t confidence) {
+  if (command.slot_count == COMMAND_SLOTS) return;
+  command.slots[command.slot_count].slot = slot;
+  command.slots[command.slot_count].value = amount;
+  command.slots[command.slot_count++].confidence = confidence;
 }
 
-void heard_intent(int32_t index) { intent = index; }
+void heard_intent(int32_t intent) { command.intent = intent; }
 
-void heard_end(int32_t confidence) {
-  if (word_count > 0) {
-    add_character('\t');
-    add_number(confidence, 2);
-    if (intent != NO_INTENT) add_character('\t'), add_name(intent);
-    for (int32_t i = 0; i < slot_count; i++) add_slot(settings.slots + slots[i], amounts[i]);
-    follow_rules(WHEN_MEANING);
-    if (!is_awake) show_on_led(ACTION_PULSE);
-    print_line();
-  }
-  word_count = slot_count = 0;
-  intent = NO_INTENT;
+static void forget_utterance(void) {
+  line_length = command.word_count = command.slot_count = 0;
+  command.intent = NO_INTENT;
 }
 
-void heard_wake_state(bool awake) {
-  if (!awake && !is_awake) return;
+static void obey(void) {
+  add_character('\t');
+  add_number(command.confidence, 2);
+  if (command.intent != NO_INTENT) add_character('\t'), add_name(command.intent);
+  for (int32_t i = 0; i < command.slot_count; i++) add_slot(settings.slots + command.slots[i].slot, command.slots[i].value);
+  follow_rules(WHEN_MEANING);
+  if (!is_awake) show_on_led(ACTION_PULSE);
+  print_line();
+  app_command(&command);
+}
+
+// No line is printed, since programs take each for a command. Talk that was not meant for the board moves no pin.
+static void refuse(rejection_reason_t reason) {
+  if (reason != REJECTED_ASLEEP) follow_rules(WHEN_REJECTED);
+  if (reason == REJECTED_UNSURE) follow_rules(WHEN_UNSURE);
+  app_rejected(reason, &command);
+}
+
+void heard_end(int32_t reason, uint32_t start, uint32_t end, int32_t confidence) {
+  command.start = start;
+  command.end = end;
+  command.confidence = confidence;
+  if (reason != 0) refuse((rejection_reason_t)reason);
+  else if (command.word_count > 0) obey();
+  forget_utterance();
+}
+
+void heard_wake_state(bool awake, int32_t phrase, int32_t phrases) {
   is_awake = awake;
   follow_rules(awake ? WHEN_AWAKE : WHEN_ASLEEP);
   show_on_led(awake ? ACTION_HIGH : ACTION_LOW);
   add_text(awake ? "awake" : "asleep");
+  if (phrase >= 0 && phrases > 1) add_character('\t'), add_name(settings.name_count - phrases + phrase);
   print_line();
+  app_awake(awake, phrase);
+}
+
+void heard_button(bool pressed) { show_on_led(pressed || is_awake ? ACTION_HIGH : ACTION_LOW); }
+
+void heard_host(void) {
+  forget_utterance();
+  if (is_awake) heard_wake_state(false, -1, 0);
+  else heard_button(false);
 }

@@ -22,18 +22,20 @@ enum {
   BLOCK_PIO0 = 1 << 10,
   BLOCK_PLL_SYS = 1 << 12,
   BLOCK_PLL_USB = 1 << 13,
+  BLOCK_PWM = 1 << 14,
   BLOCK_UART0 = 1 << 22,
   BLOCK_USB = 1 << 24
 };
 
 #define PIN_FUNCTION(pin) REGISTER(0x40014004 + 8 * (pin))
-enum { FUNCTION_UART = 2, FUNCTION_SIO = 5, FUNCTION_PIO0 = 6 };
+enum { FUNCTION_UART = 2, FUNCTION_PWM = 4, FUNCTION_SIO = 5, FUNCTION_PIO0 = 6 };
 
 #define PIN_PAD(pin) REGISTER(0x4001c004 + 4 * (pin))
 enum { PAD_SCHMITT = 1 << 1, PAD_PULL_DOWN = 1 << 2, PAD_PULL_UP = 1 << 3, PAD_4_MA = 1 << 4, PAD_INPUT = 1 << 6 };
 enum { PAD_NO_OUTPUT = 1 << 7 };
 
 // Each takes a mask of pins.
+#define PINS_READ REGISTER(0xd0000004)
 #define PINS_HIGH REGISTER(0xd0000014)
 #define PINS_LOW REGISTER(0xd0000018)
 #define PINS_TOGGLE REGISTER(0xd000001c)

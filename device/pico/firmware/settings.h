@@ -5,11 +5,15 @@
 #include <stdint.h>
 
 enum { MICROPHONE_ANALOGUE, MICROPHONE_I2S };
-enum { ACTION_HIGH, ACTION_LOW, ACTION_TOGGLE, ACTION_PULSE };
+enum { ACTION_HIGH, ACTION_LOW, ACTION_TOGGLE, ACTION_PULSE, ACTION_PWM };
+// Whether the microphone is heard between presses of the button.
+enum { BUTTON_ALONE, BUTTON_TOO };
 enum { LED_PIN = 25, RULE_TERMS = 24 };
 
-// What a rule's terms are: a run of words; an intent, and then pairs of a slot and its amount; or none.
-enum { WHEN_WORDS, WHEN_MEANING, WHEN_AWAKE, WHEN_ASLEEP };
+// What a rule's terms are: a run of words; an intent or -1 for any, and then pairs of a slot and its amount; or none.
+enum { WHEN_WORDS, WHEN_MEANING, WHEN_AWAKE, WHEN_ASLEEP, WHEN_REJECTED, WHEN_UNSURE, WHEN_BUTTON };
+// The last terms of ACTION_PWM: a slot, and its amounts for always low and for always high.
+enum { PWM_SLOT = RULE_TERMS - 3, PWM_NONE, PWM_FULL };
 
 typedef struct {
   uint32_t pin, action, when;
@@ -32,7 +36,7 @@ typedef struct {
   int32_t rule_count;
   int32_t name_count;
   const Slot *slots;
-  const char *const *names;  // The intents' come first.
+  const char *const *names;  // The intents' come first, and the wake phrases' last.
   const uint32_t *model;
   Rule rules[];
 } Settings;

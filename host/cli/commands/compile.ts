@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import type { Rival } from "../../typed/compiling/rivals.js";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
-import { integerIn, numberIn, pauseOption } from "../options.js";
+import { collect, integerIn, numberIn, pauseOption, wakeSensitivityOption } from "../options.js";
 import { fail, note, print, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
   output: string;
-  wake?: string;
+  wake?: string[];
+  wakeSensitivity?: Record<string, number>;
   wakeTimeout?: number;
   spot?: boolean;
   pause?: number;
@@ -52,7 +53,12 @@ export function register(program: Command): void {
     .description("make a model from commands typed as text, which anyone can then say")
     .argument("[commands...]", "files or folders, merged: lists, tables, YAML, a house, or OHF-Voice/intents")
     .requiredOption("-o, --output <file>", "the model to write")
-    .option("--wake <phrase>", "listen for this phrase before the commands, or with none, for it alone")
+    .option(
+      "--wake <phrase>",
+      "listen for this phrase before the commands, or with none, for it alone; repeatable",
+      collect,
+    )
+    .addOption(wakeSensitivityOption())
     .option("--wake-timeout <seconds>", "how long to wait for a command once awake (default: 5)", numberIn(0.1, 3600))
     .option("--spot", "report commands inside other talk too, not only between pauses")
     .addOption(pauseOption())

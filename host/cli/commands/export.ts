@@ -3,7 +3,7 @@ import { LifterError } from "../../../device/errors.js";
 import type { ExportOptions } from "../../export/export.js";
 import { type Target, TARGET_NAMES, traitsOf } from "../../export/targets.js";
 import { addEspruinoOptions, sensitivityOption } from "../board-options.js";
-import { integerIn, modelOption, wordsOption } from "../options.js";
+import { collect, integerIn, modelOption, wordsOption } from "../options.js";
 import { note, print, warn } from "../output.js";
 
 type Flags = ExportOptions & { target: Target; model?: string; output: string };
@@ -29,14 +29,16 @@ async function run(flags: Flags, command: Command): Promise<void> {
 }
 
 function picoOptions(): Option[] {
-  const collect = (rule: string, rules: string[] = []): string[] => [...rules, rule];
   return [
     new Option("--microphone <kind>", "analogue on GP26 (the default), or an INMP441").choices(["adc", "i2s"]),
     new Option("--gain <dB>", "for i2s, in steps of 6 (default: 24)").argParser(integerIn(0, 48)),
     new Option(
       "--gpio <rule>",
-      "COMMAND=PIN, with :low, :toggle or :pulse if not to set it high; repeatable",
+      "COMMAND=PIN, with :low, :toggle, :pulse or :pwm if not to set it high; repeatable",
     ).argParser(collect),
+    new Option("--button <pin>", "a button to talk, between this pin and ground").argParser((pin) =>
+      integerIn(0, 29)(pin.replace(/^GP/i, "")),
+    ),
     new Option("--firmware <file>", "your own build of the exported sources"),
   ];
 }

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { ModelKind } from "../../../device/names.js";
+import { type ModelKind, wakePhrasesOf } from "../../../device/names.js";
 import type { ModelReport } from "../../model/inspect.js";
 import type { Model } from "../../model/parse.js";
 import { integerIn, modelOption } from "../options.js";
@@ -12,24 +12,25 @@ interface Flags {
   try?: string[];
 }
 
-function typedRows({ phones, words, intents = [], slots = [], wake }: ModelReport): string[][] {
+function typedRows({ phones, words, intents = [], slots = [], groups = [], ...waking }: ModelReport): string[][] {
   const recorded = phones?.recordedStates ? `, and ${phones.recordedStates} states of recorded commands` : "";
   return [
     ["acoustics", `${phones?.weights} weights for ${phones?.states} states of phones${recorded}`],
     ["graph", `${phones?.graphBytes} bytes`],
-    ...(wake === undefined ? [] : [["wake", wake]]),
+    ...wakePhrasesOf(waking).map((phrase) => ["wake", phrase]),
     ["words", words.map(({ word }) => word).join(", ")],
     ...intents.map((intent) => ["intent", intent]),
+    ...groups.map(({ name, intents }) => ["group", `${name}: ${intents.join(", ")}`]),
     ...slots.map(({ name, values, numeric }) => ["slot", `${name}: ${numeric ? "a number" : values.join(", ")}`]),
   ];
 }
 
-function wholeWordRows({ frameBudget, gaussians, words, bigram, wake }: ModelReport): string[][] {
+function wholeWordRows({ frameBudget, gaussians, words, bigram, ...waking }: ModelReport): string[][] {
   return [
     ["work", `the decoder stops at about ${frameBudget} instructions a frame; \`lifter bench\` counts them`],
     ["acoustics", `${gaussians} Gaussians`],
     ["grammar", `${words.length} words${bigram ? ", with a bigram" : ""}`],
-    ...(wake === undefined ? [] : [["wake", wake]]),
+    ...wakePhrasesOf(waking).map((phrase) => ["wake", phrase]),
   ];
 }
 

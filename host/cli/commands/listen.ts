@@ -1,9 +1,19 @@
 import type { Command } from "commander";
 import { LifterError } from "../../../device/errors.js";
+import type { Cue } from "../../board/cues.js";
+import type { Model } from "../../model/model.js";
 import type { Counters, Utterance } from "../../utterances.js";
 import { addAudioOptions, audioOptionsOf, type AudioFlags } from "../audio-options.js";
 import { sensitivityOption } from "../board-options.js";
-import { baudOption, deviceOption, modelOption, pauseOption, wordsOption } from "../options.js";
+import {
+  baudOption,
+  deviceOption,
+  intentsOption,
+  modelOption,
+  pauseOption,
+  wakeSensitivityOption,
+  wordsOption,
+} from "../options.js";
 import { note, print, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
@@ -16,11 +26,16 @@ interface Flags extends AudioFlags {
   saveState?: string;
   spot?: boolean;
   pause?: number;
+  intents?: string;
+  wakeSensitivity?: Record<string, number>;
+  pushToTalk?: boolean;
+  script?: string;
   meter?: boolean;
   json?: boolean;
 }
 
 const WARNING_SECONDS: number = 60;
+const MOST_SCRIPT_BYTES: number = 1_000_000;
 
 const decibels = (level: number): string => (level > 0 ? `${Math.round(20 * Math.log10(level / 32767))} dBFS` : "nil");
 
@@ -67,6 +82,18 @@ function fieldsOf({ start, end, words, confidence }: Utterance): string[] {
   return [start.toFixed(2), end.toFixed(2), words.map(({ word }) => word).join(" "), confidence.toFixed(2)];
 }
 
+function describeEvent({ end, event, wakePhrase }: Utterance, { wakePhrases }: Model): string {
+  const cause = wakePhrases && wakePhrase !== undefined ? ` (${wakePhrase})` : "";
+  return `at ${end.toFixed(2)} s: ${event === "wake" ? "awake" : "asleep"}${cause}`;
+}
+
+async function readCues(path: string | undefined, model: Model): Promise<Cue[]> {
+  if (path === undefined) return [];
+  const { parseCues } = await import("../../board/cues.js");
+  const { readText } = await import("../../typed/commands/read-text.js");
+  return parseCues(readText(path, MOST_SCRIPT_BYTES), path, model);
+}
+
 async function run(path: string | undefined, flags: Flags): Promise<void> {
   const { openAudio } = await import("../../audio/read.js");
   const { listen } = await import("../../board/listen.js");
@@ -77,6 +104,7 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   const { loadModel } = await import("../../model/model.js");
   const { withPause } = await import("../../model/endpointer.js");
   const { spotting } = await import("../../model/spotting.js");
+  const { splitNames } = await import("../../board/cues.js");
   const stored = await loadModel(flags.model);
   const changing = flags.spot ? "--spot" : flags.pause === undefined ? undefined : "--pause";
   if (changing && !["sim", "virtual", "qemu", "pico"].includes(flags.device)) {
@@ -86,7 +114,8 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   const model = withPause(flags.spot ? spotting(stored) : stored, flags);
   const { rate, hop } = model.frontEnd;
   const state = flags.loadState === undefined ? undefined : await loadState(flags.loadState, stored);
-  await checkOutputs([flags.saveState], [path, flags.model]);
+  const cues = await readCues(flags.script, model);
+  await checkOutputs([flags.saveState], [path, flags.model, flags.script]);
   // Only a port can have a microphone.
   const source = path ?? (["sim", "virtual", "qemu"].includes(flags.device) ? "-" : undefined);
   const input = source === undefined ? undefined : await openAudio(source, { ...audioOptionsOf(flags), rate });
@@ -96,13 +125,22 @@ async function run(path: string | undefined, flags: Flags): Promise<void> {
   try {
     await withBoard(flags.device, { model, words, sensitivity, baud, listening: true }, async (board) => {
       if (state) await board.reset(state);
+      if (flags.intents !== undefined) await board.only(splitNames(flags.intents, model));
+      for (const own of Object.entries(flags.wakeSensitivity ?? {})) await board.setWakeSensitivity(...own);
+      if (flags.pushToTalk) await board.talk();
+      if (board.isOld && flags.json)
+        warn(`${board.name}: its firmware is from an earlier Lifter, and gives no reasons`);
       for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
       if (!input) note(`listening through ${board.name}: stop with Ctrl-C`);
-      const options = { input, signal: stopping.signal, onCounters: (counters: Counters) => meter.read(counters) };
+      const options = {
+        input,
+        cues,
+        signal: stopping.signal,
+        onCounters: (counters: Counters) => meter.read(counters),
+      };
       for await (const utterance of listen(board, options)) {
         if (flags.json) await print(`${JSON.stringify(utterance)}\n`);
-        else if (utterance.event)
-          note(`at ${utterance.end.toFixed(2)} s: ${utterance.event === "wake" ? "awake" : "asleep"}`);
+        else if (utterance.event) note(describeEvent(utterance, model));
         else if (utterance.words.length > 0) await print(tsvLine(fieldsOf(utterance)));
       }
       if (flags.saveState !== undefined) await saveState(flags.saveState, stored, await board.environment());
@@ -123,6 +161,10 @@ export function register(program: Command): void {
     .addOption(sensitivityOption())
     .option("--spot", "report commands inside other talk too, not only between pauses")
     .addOption(pauseOption())
+    .addOption(intentsOption())
+    .addOption(wakeSensitivityOption())
+    .option("--push-to-talk", "hear the whole input as one press of a button: no wake phrase, and one answer")
+    .option("--script <file>", 'steer at given times, by lines such as "2.5 wake 8"')
     .option("--load-state <file>", "start from what was learned about the room earlier")
     .option("--save-state <file>", "save what has been learned, at the end or on Ctrl-C")
     .option("--meter", "show the level and the counters each second")

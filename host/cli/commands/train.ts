@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import type { Take } from "../../audio/takes.js";
 import { addAudioOptions, type AudioFlags, audioOptionsOf } from "../audio-options.js";
-import { integerIn, listOf, numberIn, pauseOption } from "../options.js";
+import { collect, integerIn, listOf, numberIn, pauseOption, wakeSensitivityOption } from "../options.js";
 import { fail, note, warn } from "../output.js";
 
 interface Flags extends AudioFlags {
@@ -11,7 +11,8 @@ interface Flags extends AudioFlags {
   rate?: string;
   vocabulary?: string[];
   sentences?: boolean;
-  wake?: string;
+  wake?: string[];
+  wakeSensitivity?: Record<string, number>;
   wakeTimeout?: number;
   spot?: boolean;
   pause?: number;
@@ -71,7 +72,8 @@ export function register(program: Command): void {
       listOf((word) => word.normalize("NFC")),
     )
     .option("--sentences", "learn the words of repeated phrases one by one, not each phrase as a command")
-    .option("--wake <word>", "one of the commands, which must be heard before the others")
+    .option("--wake <word>", "one of the commands, which must be heard before the others; repeatable", collect)
+    .addOption(wakeSensitivityOption())
     .option("--wake-timeout <seconds>", "how long to wait for a command once awake (default: 5)", numberIn(0.1, 3600))
     .option("--spot", "report commands inside other talk too, not only between pauses")
     .addOption(pauseOption())

@@ -9,7 +9,9 @@ import type { Take } from "../../audio/takes.js";
 import { endpointerSection, type PauseOptions } from "../../model/endpointer.js";
 import type { Sections } from "../../model/container.js";
 import { methodSection } from "../../model/feature-model.js";
-import { assembleModel, type Model } from "../../model/model.js";
+import { assembleModel, type Description, type Model } from "../../model/model.js";
+import { switchSections } from "../../model/switches.js";
+import { describeWakePhrases, listWakePhrases, wakePhraseSections } from "../../model/wake-state.js";
 import { type WakeStateOptions, wakeStateSection } from "../../model/wake-state.js";
 import { withCommas } from "../commands/limits.js";
 import { type Input, nameOf } from "../commands/sources.js";
@@ -22,9 +24,9 @@ import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
 import { addRivals, type Rival } from "./rivals.js";
 
-export interface CompileOptions extends CommandOptions, WakeStateOptions, PauseOptions {
-  /** A phrase that must come before the commands, or with no commands, the one thing to listen for. It may name a recorded word. */
-  wake?: string;
+export interface CompileOptions extends Omit<CommandOptions, "phrases">, WakeStateOptions, PauseOptions {
+  /** Phrases of which one must come before the commands, or with no commands, all to listen for. Each may name a recorded word. */
+  wake?: string | readonly string[];
   /** Three to five recordings of each further command, in any language: takes, or their folder or manifest. */
   takes?: string | Take[];
   /** The largest that the model may be. The small network is used when the full one does not fit. */
@@ -51,49 +53,54 @@ function assemble(
   grammar: Grammar,
   name: string,
   more: Sections,
-  wake?: string,
+  names: Pick<Description, "groups" | "wake" | "wakePhrases"> = {},
 ): Model {
-  const all = new Map([...sections, ...more, ...commandSections(grammar, tying, name)]);
+  const description = { ...model, method: "phones", intents: grammar.intents.all, slots: grammar.slots, ...names };
+  const all = new Map([...sections, ...more, ...commandSections(grammar, tying, name), ...switchSections(description)]);
   all.set(SECTION_METHOD, methodSection(model.stages | STAGE_PHONES));
-  return assembleModel({ ...model, method: "phones", intents: grammar.intents.all, slots: grammar.slots, wake }, all);
+  return assembleModel(description, all);
 }
 
 function build(network: EnglishNetwork, { name, typed, recorded }: Contents, options: CompileOptions): Model {
   const grammar = new Grammar(typed);
-  const wake = options.wake?.trim().normalize("NFC");
+  const phrases = listWakePhrases(options.wake);
   let more: Sections = new Map();
   if (recorded.size > 0) {
     // The core runs the network only for a model that has a command.
     const listener = new Grammar();
-    listener.addRecorded({ name: "any", states: [1], phones: 1 }, false);
+    listener.addRecorded({ name: "any", states: [1], phones: 1 });
     const { words, sections } = recordWords(
       network,
       assemble(network, listener, name, more),
       recorded,
       options.onWarning,
     );
-    for (const word of words) grammar.addRecorded(word, word.name === wake);
+    for (const word of words) grammar.addRecorded(word, phrases.indexOf(word.name));
     more = sections;
   }
-  if (wake !== undefined && !recorded.has(wake)) grammar.addWakePhrase(pronouncePhrase(wake, options));
+  for (const [at, phrase] of phrases.filter((one) => !recorded.has(one)).entries())
+    grammar.addWakePhrase(typed?.phrases?.[at] ?? pronouncePhrase(phrase, options), phrases.indexOf(phrase));
   const rivals = addRivals(grammar, typed?.rivals, options.rivals ?? true);
   options.onRivals?.(rivals);
   if (typed?.courtesies) grammar.addCourtesies(COURTESIES);
-  const sleeps = wake !== undefined && grammar.intents.all.length > 0;
+  const sleeps = phrases.length > 0 && grammar.intents.all.length > 0;
   more.set(SECTION_WAKE_STATE, wakeStateSection(options, sleeps, network.model.frontEnd));
   more.set(SECTION_ENDPOINTER, endpointerSection(options, network.model.frontEnd));
-  return assemble(network, grammar, name, more, wake);
+  const names = { groups: typed?.groups, ...describeWakePhrases(phrases) };
+  return assemble(network, grammar, name, new Map([...more, ...wakePhraseSections(phrases, options)]), names);
 }
 
 async function readContents(commands: Commands | undefined, options: CompileOptions): Promise<Contents> {
-  const { takes = [], wake } = options;
+  const { takes = [] } = options;
+  const wake = listWakePhrases(options.wake);
   const inputs = [commands ?? []].flat();
   const name = nameOf(inputs) || "commands";
-  if (inputs.length === 0 && wake === undefined && takes.length === 0) {
+  if (inputs.length === 0 && wake.length === 0 && takes.length === 0) {
     throw new LifterError(name, "there is nothing to listen for", "Give a command file, a wake phrase or takes.");
   }
-  const typed = inputs.length > 0 ? compileCommands(inputs, options) : undefined;
-  return { name, typed, recorded: groupTakes(typeof takes === "string" ? await readTakes(takes, options) : takes) };
+  const recorded = groupTakes(typeof takes === "string" ? await readTakes(takes, options) : takes);
+  const phrases = wake.filter((phrase) => !recorded.has(phrase));
+  return { name, typed: inputs.length > 0 ? compileCommands(inputs, { ...options, phrases }) : undefined, recorded };
 }
 
 export async function compile(commands: Commands | undefined, options: CompileOptions = {}): Promise<Model> {

@@ -1,4 +1,4 @@
-// All that one model can be told: typed commands, recorded ones and a wake phrase, under one set of labels.
+// All that one model can be told: typed commands, recorded ones and wake phrases, under one set of labels.
 import { NO_NAME, WAKE_INTENT } from "../../../shared/typed/grammar/graph.js";
 import type { Slot } from "../../model/slots.js";
 import { type Acceptor, addState, emptyAcceptor } from "../commands/acceptor.js";
@@ -115,23 +115,27 @@ export class Grammar {
   }
 
   /** It ends in two ways: at once if it is clear, or with less evidence if a pause follows. */
-  private addWake(words: number[]): void {
-    const endings = [this.addEnding(WAKE_INTENT), this.addEnding(WAKE_INTENT)];
+  private addWake(words: number[], phrase: number): void {
+    const name = phrase === 0 ? WAKE_INTENT : NO_NAME - phrase;
+    const endings = [this.addEnding(name), this.addEnding(name)];
     this.labels[endings[1]].open = true;
     this.parts.push({ graph: lineOf(words, endings), wakes: true });
   }
 
-  addWakePhrase(words: Word[]): void {
-    this.addWake(words.map((word) => this.addWord(word)));
+  addWakePhrase(words: Word[], phrase: number = 0): void {
+    this.addWake(
+      words.map((word) => this.addWord(word)),
+      phrase,
+    );
   }
 
-  /** Its name is both its word and its intent. */
-  addRecorded({ name, states, phones }: RecordedWord, wakes: boolean): void {
+  /** Its name is both its word and its intent, unless it is the wake phrase with the index `phrase`. */
+  addRecorded({ name, states, phones }: RecordedWord, phrase: number = -1): void {
     const word =
       this.labels.push({ name: this.words.indexOf(name), phones, marks: [], pronunciations: [], recording: states }) -
       1;
-    if (wakes) this.addWake([word]);
-    else this.parts.push({ graph: lineOf([word], [this.addEnding(this.intents.indexOf(name))]), wakes });
+    if (phrase >= 0) this.addWake([word], phrase);
+    else this.parts.push({ graph: lineOf([word], [this.addEnding(this.intents.indexOf(name))]), wakes: false });
   }
 
   /** The most words in one command. Every arc of a graph leads to a later state. */

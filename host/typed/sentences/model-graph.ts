@@ -3,6 +3,7 @@ import * as graph from "../../../shared/typed/grammar/graph.js";
 import { bindRecognizer, measureRecognizer, Recognizer } from "../../../shared/recognizer.js";
 import type { Model } from "../../model/parse.js";
 import { slotValue, type SlotValue } from "../../model/slots.js";
+import type { Mark } from "../commands/types.js";
 
 /** A sentence that a model accepts, and what it reports for it. */
 export interface Sentence {
@@ -33,6 +34,12 @@ export class ModelGraph {
 
   nameOf(label: number): number {
     return graph.labelField(this.graph, label, graph.LABEL_NAME);
+  }
+
+  marksOf(label: number): Mark[] {
+    const [first, end] = [label, label + 1].map((at) => graph.labelField(this.graph, at, graph.LABEL_FIRST_MARK));
+    const pairs = this.graph.marks.subarray(2 * first, 2 * end);
+    return Array.from({ length: end - first }, (_, at) => ({ slot: pairs[2 * at], amount: pairs[2 * at + 1] }));
   }
 
   /** The labels that can come next, past any states of phones. */
@@ -74,11 +81,7 @@ export class ModelGraph {
     const { intents = [], slots = [] } = this.model;
     const amounts = new Map<number, number>();
     for (const { label } of path) {
-      const [first, end] = [label, label + 1].map((at) => graph.labelField(this.graph, at, graph.LABEL_FIRST_MARK));
-      for (let mark = first; mark < end; mark++) {
-        const [slot, amount] = this.graph.marks.subarray(2 * mark, 2 * mark + 2);
-        amounts.set(slot, ((amounts.get(slot) ?? 0) + amount) | 0);
-      }
+      for (const { slot, amount } of this.marksOf(label)) amounts.set(slot, ((amounts.get(slot) ?? 0) + amount) | 0);
     }
     const intent = intents[this.nameOf(path[path.length - 1].label)] as string | undefined;
     if (intent === undefined) return undefined;

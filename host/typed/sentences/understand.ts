@@ -1,4 +1,5 @@
 // Answers from text alone whether a model would understand a sentence, and as what.
+import { wakePhrasesOf } from "../../../device/names.js";
 import type { Model } from "../../model/parse.js";
 import { LIMITS } from "../commands/limits.js";
 import { listed, quote, tidy } from "../commands/source.js";
@@ -92,13 +93,14 @@ class Follower {
   }
 }
 
-function inWholeWords({ words, wake }: Model, text: string): Understanding {
+function inWholeWords(model: Model, text: string): Understanding {
+  const { words } = model;
   const byKey = new Map(words.map((word) => [keyOf(word), word]));
   const tokens = byKey.has(keyOf(text)) ? [keyOf(text)] : keyOf(text).split(" ");
   const unknown = tokens.find((token) => !byKey.has(token));
   if (unknown !== undefined) return { understood: false, why: `${quote(unknown)} is not one of its words` };
   const said = tokens.map((token) => byKey.get(token)!);
-  return { understood: true, wakes: said[0] === wake, text: said.join(" ") };
+  return { understood: true, wakes: wakePhrasesOf(model).includes(said[0]), text: said.join(" ") };
 }
 
 /** A function that tries one sentence after another, with the model read once. */

@@ -2,7 +2,7 @@
 // the listener or is reported.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { maximum, minimum } from "../../arithmetic/integers.js";
-import { wrapAdd } from "../../arithmetic/primitives.js";
+import { hasSteering, wrapAdd } from "../../arithmetic/primitives.js";
 import {
   bindConfidenceRule,
   confidenceOf,
@@ -16,19 +16,21 @@ import {
   addResult,
   bindResults,
   REASON_ASLEEP,
+  REASON_DISABLED,
   REASON_NO_MATCH,
   REASON_UNSURE,
   RESULT_REASON,
   RESULT_REJECTED,
   type Results,
 } from "../../listening/results.js";
-import { WakeState, bindWakeState, restartWakeState, wakeUp } from "../../listening/wake-state.js";
+import { WakeState, bindWakeState, isTalking, wakeThreshold, wakeUp } from "../../listening/wake-state.js";
 import { type ModelReader, readSetting } from "../../model/reader.js";
 import type { Arena } from "../../runtime/arena.js";
 import { SECTION_PHONE_CONFIDENCE } from "../network/layout.js";
 import { DEFAULT_TYPED_WEIGHTS } from "./default-weights.js";
 import {
   EVIDENCE_KINDS,
+  EVIDENCE_LONGEST_PAUSE,
   EVIDENCE_MARGIN,
   EVIDENCE_OPEN_END,
   EVIDENCE_TALK_TARGETS,
@@ -40,7 +42,15 @@ import {
   weighSurroundings,
   weighWords,
 } from "./evidence.js";
-import { type Graph, hasMarks, SECTION_COMMANDS, SETTING_TALK_TARGETS } from "./graph.js";
+import {
+  type Graph,
+  hasMarks,
+  LABEL_NAME,
+  labelField,
+  SECTION_COMMANDS,
+  SETTING_TALK_TARGETS,
+  wakePhraseOfName,
+} from "./graph.js";
 import { type GraphSearch, isOpenEnd, WORDS_BEHIND } from "./graph-search.js";
 import {
   bindPhrase,
@@ -54,7 +64,7 @@ import {
   readPhrase,
 } from "./phrase.js";
 import { placeOfStep, stepsAgo } from "./recent-steps.js";
-import { reportCommand, reportGuess } from "./report.js";
+import { rejectIfOff, reportCommand, reportGuess } from "./report.js";
 import { NO_TOKEN, nodeOfKey } from "./tokens.js";
 
 export const NO_CONFIDENCE: Int = -1;
@@ -69,6 +79,8 @@ export class Acceptance {
   talkTargets: Int = 0;
   /** Of `phrase`, or NO_CONFIDENCE if this utterance has had none. */
   confidence: Int = 0;
+  /** The least confidence at which `phrase` is accepted. */
+  threshold: Int = 0;
   /** How many phrases the rule has weighed, by which its recipe knows a new one. */
   decisions: Int = 0;
   /** Whether `phrase` has commands left to report, and whether it ever had. */
@@ -96,9 +108,9 @@ export function bindAcceptance(
   );
 }
 
-export function restartAcceptance(acceptance: Acceptance, listening: boolean): void {
-  restartWakeState(acceptance.wakeState, listening);
+export function restartAcceptance(acceptance: Acceptance): void {
   acceptance.confidence = NO_CONFIDENCE;
+  acceptance.threshold = 0;
   acceptance.reporting = false;
   acceptance.reported = false;
 }
@@ -106,6 +118,20 @@ export function restartAcceptance(acceptance: Acceptance, listening: boolean): v
 /** A wake phrase that is all that the model knows is a command like any other. */
 function wakeEntry(acceptance: Acceptance, graph: Graph): Int {
   return acceptance.wakeState.timeout > 0 ? lastWakeEntry(acceptance.phrase, graph) : NO_ENTRY;
+}
+
+function wakePhraseAt(phrase: Phrase, graph: Graph, entry: Int): Int {
+  return wakePhraseOfName(labelField(graph, phrase.labels[entry], LABEL_NAME));
+}
+
+/** A wake phrase may have a sensitivity of its own, which lends nothing to a command that follows it. */
+function thresholdOf(acceptance: Acceptance, graph: Graph): Int {
+  const phrase = acceptance.phrase;
+  const usual = acceptance.rule.threshold;
+  const wake = lastWakeEntry(phrase, graph);
+  if (wake === NO_ENTRY) return usual;
+  const own = wakeThreshold(acceptance.wakeState, wakePhraseAt(phrase, graph, wake), usual);
+  return wake === phrase.end - 1 ? own : maximum(own, usual);
 }
 
 /** The Score with which a path that began at `frame` did so. */
@@ -152,6 +178,8 @@ function phraseConfidence(acceptance: Acceptance, search: GraphSearch, open: boo
   evidence[EVIDENCE_WAKE_PHRASE] = wakes ? EVIDENCE_ONE : 0;
   evidence[EVIDENCE_WOKEN] = !wakes && search.listening && wakeState.timeout > 0 ? EVIDENCE_ONE : 0;
   evidence[EVIDENCE_OPEN_END] = open ? EVIDENCE_ONE : 0;
+  // The button vouches for any pause.
+  if (isTalking(wakeState)) evidence[EVIDENCE_LONGEST_PAUSE] = 0;
   if (hasRival(phrase, search.graph)) return 0;
   acceptance.decisions = wrapAdd(acceptance.decisions, 1);
   return confidenceOf(acceptance.rule);
@@ -169,7 +197,8 @@ export function weighToken(acceptance: Acceptance, search: GraphSearch, token: I
   // Asleep, the wake phrase and a command that follows at once vouch for each other. Awake, it has had its say.
   if (!acceptance.wakeState.asleep && wake !== NO_ENTRY && wake < phrase.end - 1) dropThrough(phrase, wake);
   acceptance.confidence = phraseConfidence(acceptance, search, isOpenEnd(search, nodeOfKey(search.tokens.keys[token])));
-  return acceptance.confidence >= acceptance.rule.threshold;
+  acceptance.threshold = thresholdOf(acceptance, search.graph);
+  return acceptance.confidence >= acceptance.threshold;
 }
 
 /** Acts on the phrase that weighToken has just read. */
@@ -179,7 +208,14 @@ export function acceptPhrase(acceptance: Acceptance, search: GraphSearch, result
   weighSlots(acceptance, search.graph);
   if (wake !== NO_ENTRY) {
     if (search.listening)
-      wakeUp(acceptance.wakeState, results, phrase.starts[phrase.first], phrase.starts[wake], acceptance.confidence);
+      wakeUp(
+        acceptance.wakeState,
+        results,
+        wakePhraseAt(phrase, search.graph, wake),
+        phrase.starts[phrase.first],
+        phrase.starts[wake],
+        acceptance.confidence,
+      );
     dropThrough(phrase, wake);
   }
   phrase.confidence = acceptance.confidence;
@@ -206,12 +242,14 @@ export function rejectSpeech(
 ): void {
   const confidence = maximum(0, acceptance.confidence);
   const wakes = confidence > 0 && wakeEntry(acceptance, graph) !== NO_ENTRY;
-  const reason = acceptance.wakeState.asleep ? REASON_ASLEEP : wakes ? REASON_NO_MATCH : reasonFor(confidence);
-  addResult(results, RESULT_REASON, reason, 0, 0);
+  let reason = acceptance.wakeState.asleep ? REASON_ASLEEP : wakes ? REASON_NO_MATCH : reasonFor(confidence);
   if (reason === REASON_UNSURE) {
     weighSlots(acceptance, graph);
-    reportGuess(acceptance.phrase, graph, results);
+    // No app should ask whether something was meant that it has switched off.
+    const disabled = reportGuess(acceptance.phrase, graph, results, acceptance.wakeState);
+    if (disabled || acceptance.threshold > 100) reason = REASON_DISABLED;
   }
+  addResult(results, RESULT_REASON, reason, 0, 0);
   addResult(results, RESULT_REJECTED, start, end, confidence);
   meter.rejected = wrapAdd(meter.rejected, 1);
 }
@@ -220,12 +258,9 @@ export function rejectSpeech(
 export function reportNext(acceptance: Acceptance, graph: Graph, results: Results, meter: Meter): void {
   const phrase = acceptance.phrase;
   if (!acceptance.reporting) return;
-  reportCommand(
-    phrase,
-    graph,
-    results,
-    meter,
-    phrase.confidence < acceptance.rule.threshold ? reasonFor(phrase.confidence) : 0,
-  );
+  const doubt = phrase.confidence < acceptance.threshold ? reasonFor(phrase.confidence) : 0;
+  const wakeState = acceptance.wakeState;
+  if (!(hasSteering(wakeState.steered) && rejectIfOff(phrase, graph, results, meter, wakeState)))
+    reportCommand(phrase, graph, results, meter, doubt);
   acceptance.reporting = phrase.first < phrase.end;
 }

@@ -5,7 +5,7 @@ import { logQ15 } from "../../arithmetic/logarithms.js";
 import { divide, saturate16 } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { EVIDENCE_ONE, EVIDENCE_SHIFT } from "../../listening/confidence.js";
-import { hasTrait, LABEL_NAME, labelField, phonesOfLabel, TRAIT_RECORDED, WAKE_INTENT } from "./graph.js";
+import { hasTrait, LABEL_NAME, labelField, phonesOfLabel, TRAIT_RECORDED, wakePhraseOfName } from "./graph.js";
 import type { GraphSearch } from "./graph-search.js";
 import { WIDEST_MARGIN } from "./meaning.js";
 import { isIntentEntry, type Phrase } from "./phrase.js";
@@ -136,7 +136,8 @@ export function weighWords(evidence: Int16Array, span: Span, phrase: Phrase, sea
     margin = minimum(margin, phrase.margins[entry]);
     // What it cost to go on to another command says nothing of how the words fit.
     if (isIntentEntry(phrase, graph, entry))
-      before -= labelField(graph, phrase.labels[entry], LABEL_NAME) === WAKE_INTENT ? 0 : search.settings.repeatCost;
+      before -=
+        wakePhraseOfName(labelField(graph, phrase.labels[entry], LABEL_NAME)) >= 0 ? 0 : search.settings.repeatCost;
     if (isIntentEntry(phrase, graph, entry)) continue;
     const start = stepsAgo(now, phrase.starts[entry]);
     const end = stepsAgo(now, phrase.ends[entry]);

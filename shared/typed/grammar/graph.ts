@@ -2,7 +2,9 @@
 // kind and 13 of operand, and is followed from one step to the next unless a step says otherwise. A node of the search
 // is the place of a GRAPH_STATE. Jumps go only forwards.
 import type { Int } from "../../arithmetic/formats.js";
+import { maximum } from "../../arithmetic/integers.js";
 import { divide, NO_INT16, NO_INT32 } from "../../arithmetic/primitives.js";
+import { SECTION_WAKE_PHRASES } from "../../listening/wake-state.js";
 import {
   type ModelReader,
   readSetting,
@@ -62,7 +64,7 @@ export const MAX_LABELS: Int = 32000;
 export const MAX_COMMAND_WORDS: Int = 250;
 export const MAX_SLOTS: Int = 1000;
 export const MAX_WORD_PHONES: Int = 100;
-/** The name in the label that ends the wake phrase. */
+/** The name in the label that ends the first wake phrase. The others' count down from below NO_NAME. */
 export const WAKE_INTENT: Int = -1;
 /** The name of a word that is not reported, such as "please", and that which ends a sentence that is no command. */
 export const NO_NAME: Int = -2;
@@ -85,6 +87,11 @@ export function kindOfStep(step: Int): Int {
   return (step >> OPERAND_BITS) & 7;
 }
 
+/** The wake phrase that a label with this name ends, or a negative number. */
+export function wakePhraseOfName(name: Int): Int {
+  return name === WAKE_INTENT ? 0 : name === NO_NAME ? -1 : NO_NAME - name;
+}
+
 function checkGraphSteps(graph: Graph, model: ModelReader, states: Int): void {
   const steps = graph.steps;
   let upper = 0;
@@ -105,6 +112,7 @@ function checkGraphSteps(graph: Graph, model: ModelReader, states: Int): void {
 function checkLabels(graph: Graph, model: ModelReader, marks: Int): void {
   const words = readSetting(model, SECTION_COMMANDS, SETTING_COMMAND_WORDS, 1, MAX_LABELS);
   const intents = readSetting(model, SECTION_COMMANDS, SETTING_COMMAND_INTENTS, 0, MAX_LABELS);
+  const phrases = maximum(1, sectionSize(model, SECTION_WAKE_PHRASES) >> 2);
   const labels = graph.labels;
   for (let at = 0; at < graph.labelCount * LABEL_FIELDS; at += LABEL_FIELDS) {
     const phones = labels[at + LABEL_TRAITS] & ((1 << RIVAL_COST_SHIFT) - 1);
@@ -112,7 +120,7 @@ function checkLabels(graph: Graph, model: ModelReader, marks: Int): void {
     requireOfModel(model, labels[at + LABEL_TRAITS] >= 0 && phones <= MAX_WORD_PHONES);
     requireOfModel(
       model,
-      name === NO_NAME || (phones > 0 ? name >= 0 && name < words : name >= WAKE_INTENT && name < intents),
+      name === NO_NAME || (phones > 0 ? name >= 0 && name < words : name < intents && wakePhraseOfName(name) < phrases),
     );
     requireOfModel(model, labels[at + LABEL_FIRST_MARK] >= 0 && labels[at + LABEL_FIELDS + LABEL_FIRST_MARK] <= marks);
   }

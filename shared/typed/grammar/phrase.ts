@@ -6,7 +6,7 @@ import { NO_INT16, NO_INT32 } from "../../arithmetic/primitives.js";
 import { fill16 } from "../../arithmetic/vectors.js";
 import { chainLength } from "../../listening/links.js";
 import { type Arena, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { type Graph, LABEL_NAME, labelField, NO_NAME, phonesOfLabel, rivalCost, WAKE_INTENT } from "./graph.js";
+import { type Graph, LABEL_NAME, labelField, NO_NAME, phonesOfLabel, rivalCost, wakePhraseOfName } from "./graph.js";
 import { WIDEST_MARGIN } from "./meaning.js";
 import { NO_LABEL, type Tokens, worstMisfit } from "./tokens.js";
 
@@ -102,7 +102,7 @@ export function readPhrase(phrase: Phrase, tokens: Tokens, token: Int, frame: In
 export function lastWakeEntry(phrase: Phrase, graph: Graph): Int {
   for (let entry = phrase.end - 1; entry >= phrase.first; entry--) {
     const name = labelField(graph, phrase.labels[entry], LABEL_NAME);
-    if (isIntentEntry(phrase, graph, entry) && name === WAKE_INTENT) return entry;
+    if (isIntentEntry(phrase, graph, entry) && wakePhraseOfName(name) >= 0) return entry;
   }
   return NO_ENTRY;
 }

@@ -3,7 +3,7 @@
 // and that leaves it a chance, what surrounds it is gathered too, and it joins a run of words.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { clamp } from "../../arithmetic/integers.js";
-import { divide, hasVerifier, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
+import { divide, hasSteering, hasVerifier, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { copy16 } from "../../arithmetic/vectors.js";
 import {
@@ -27,7 +27,15 @@ import { PLAIN_WEIGHTS, VERIFIED_WEIGHTS } from "./default-weights.js";
 import { PLAIN_KINDS, VERIFIED_KINDS, WORD_CLOSE_RIVAL, WORD_IN_SENTENCE, WORD_PAUSED } from "./evidence-kinds.js";
 import { PAUSE_FRAMES } from "./pause-evidence.js";
 import { sumUpRecentSound } from "./recent-sound.js";
-import { bindReporter, closeReport, Reporter, reportWord, restartReporter } from "./reporter.js";
+import {
+  bindReporter,
+  closeReport,
+  Reporter,
+  reportWord,
+  restartReporter,
+  screenWord,
+  wordThreshold,
+} from "./reporter.js";
 import { isAwaitingCommands, isExhausted, type Search } from "./search.js";
 import {
   arePausesWeighed,
@@ -116,6 +124,7 @@ export function reportPathWord(
   index: Int,
   confidence: Int,
 ): void {
+  if (hasSteering(index === 0)) for (let at = 1; at < path.count; at++) screenWord(estimator.reporter, path.words[at]);
   if (reportWord(estimator.reporter, results, path.words[index], path.starts[index], path.ends[index], confidence))
     estimator.accepted = true;
 }
@@ -190,7 +199,7 @@ function settle(estimator: ConfidenceEstimator, results: Results, meter: Meter):
 function joinRun(estimator: ConfidenceEstimator, path: Path, results: Results, meter: Meter): void {
   const run = estimator.run;
   const verifier = estimator.verifier;
-  const threshold = estimator.reporter.threshold;
+  const threshold = wordThreshold(estimator.reporter, path.words[estimator.index]);
   const start = path.starts[estimator.index];
   const likely = estimator.alone >= threshold;
   const weighed = arePausesWeighed(verifier);

@@ -1,7 +1,7 @@
 // The search and how far it has got, which is all that an adapter needs of the decoder.
 import type { Int, Q15, Score } from "../../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
-import { mulQ15, wrapSub } from "../../arithmetic/primitives.js";
+import { hasSteering, mulQ15, wrapSub } from "../../arithmetic/primitives.js";
 import { logLikelihood, q15 } from "../../arithmetic/units.js";
 import type { FrontEnd } from "../../frontend/front-end.js";
 import { advanceEndpointer, bindEndpointer, ENDPOINT_ENDED, restartEndpointer } from "../../listening/endpointer.js";
@@ -51,6 +51,8 @@ export class Search {
   vad: VoiceActivityDetector = new VoiceActivityDetector();
   path: Path = new Path();
   listening: boolean = false;
+  /** Whether the button is down, so that no pause ends a sentence. A command is still answered at once. */
+  talking: boolean = false;
   inputEnded: boolean = false;
   /** Whether words of this utterance have been reported already, so that it cannot be decoded again. */
   partlyReported: boolean = false;
@@ -145,6 +147,7 @@ export function followEndpoint(search: Search): void {
 }
 
 export function isUtteranceOver(search: Search): boolean {
+  if (hasSteering(search.talking) && !isAwaitingCommands(search)) return isExhausted(search);
   if (isAwaitingCommands(search) && firstWordAge(search.trellis) >= search.wordDeadline) return true;
   return isExhausted(search) || search.trellis.endpointer.state === ENDPOINT_ENDED;
 }

@@ -121,7 +121,7 @@ describe("the Raspberry Pi Pico, emulated", () => {
     port.onDeviceConnected = () => frameOf([0, 77, 1]).forEach((byte) => port.sendSerialByte(byte));
     port.onSerialData = (bytes) => answers.push(...parser.parse(bytes));
     chip.run(50e6);
-    assert.deepEqual(answers, [[64, 77, 1, 1024, 0, 16000]]);
+    assert.deepEqual(answers, [[64, 77, 1, 1024, 0, 16000, 3]]);
   });
 
   it("is exported beside sources that build without a warning, takes the user's own code, and runs as a device", async function () {

@@ -5,6 +5,7 @@ import { packUf2, unpackUf2 } from "../../../device/pico/uf2.js";
 import { picoUf2 } from "../../../host/export/pico.js";
 import { parsePinRule } from "../../../host/export/pico-pins.js";
 import { digits, DIGITS_PATH } from "../../support/boards.js";
+import { typedModel } from "../../support/typed.js";
 
 describe("the Pico's image", () => {
   it("has the boot ROM's checksum, CRC-32/MPEG-2", () => {
@@ -53,25 +54,51 @@ describe("the Pico's image", () => {
     assert.deepEqual(read("lights out=18:toggle"), [18, "toggle", "words", [2]]);
   });
 
-  it("reads rules that name intents, slots and waking", () => {
-    const slots = [
-      { name: "room", values: ["hall", "den, upper", 3], numeric: false, scale: 1 },
-      { name: "heat", values: [], numeric: true, scale: 0.1 },
-    ];
-    const names = { kind: "typed", words: ["on", "go"], intents: ["set", "go", "yes, please"], slots, wake: "hey" };
+  describe("with typed commands", () => {
+    const COMMANDS = `
+      intents:
+        set: { data: [{ sentences: ["{room} {heat}", "{room} {heat} for {10..50,10:wait}"] }] }
+        go: { data: [{ sentences: ["go on"], slots: { room: hall } }] }
+        "yes, please": { data: [{ sentences: ["fan {1..4:speed}"] }] }
+      lists:
+        room: { values: [hall, { in: den, out: "den, upper" }, { in: shed, out: 3 }] }
+        heat: { range: { from: -5, to: 25, multiplier: 0.1 } }`.replace(/^ {6}/gm, "");
+    let model;
+    before(async () => (model = await typedModel(COMMANDS, { network: "small", wake: "hey" })));
     const read = (rule) =>
-      Object.values(parsePinRule(rule, names, "adc"))
+      Object.values(parsePinRule(rule, model, "adc"))
         .slice(2)
         .flat();
-    assert.deepEqual(read("GO=2"), ["meaning", 1]);
-    assert.deepEqual(read("yes, please=2"), ["meaning", 2]);
-    assert.deepEqual(read("set, heat=-0.3,room=den, upper=2"), ["meaning", 0, 1, -3, 0, 1]);
-    assert.deepEqual(read("set,room=3=2"), ["meaning", 0, 0, 2]);
-    assert.deepEqual([read("on=2"), read("Asleep=2")], [["words", 0], ["asleep"]]);
-    assert.throws(() => read("sit=2"), /no such intent, and no word "sit"\. Its intents are set, go/);
-    assert.throws(() => read("set,rom=hall=2"), /no slot "rom"\. It has room, heat/);
-    assert.throws(() => read("set,room=loft=2"), /no value "loft"\. It has hall/);
-    for (const heat of ["0.25", "warm", ""]) assert.throws(() => read(`set,heat=${heat}=2`), /a multiple of 0\.1/);
+
+    it("reads rules that name intents, slots, waking and rejections", () => {
+      assert.deepEqual(read("GO=2"), ["meaning", 1]);
+      assert.deepEqual(read("yes, please=2"), ["meaning", 2]);
+      assert.deepEqual(read("set, heat=-0.3,room=den, upper=2"), ["meaning", 0, 1, -3, 0, 1]);
+      assert.deepEqual(read("set,room=3,wait=20=2"), ["meaning", 0, 0, 2, 2, 20]);
+      assert.deepEqual([read("on=2"), read("Asleep=2")], [["words", model.words.indexOf("on")], ["asleep"]]);
+      assert.deepEqual(parsePinRule("unsure=2", model, "adc"), { pin: 2, action: "pulse", when: "unsure", terms: [] });
+    });
+
+    it("refuses a name that is unknown, and a value that no command can give", () => {
+      assert.throws(() => read("sett=2"), /no such intent, and no word "sett"\. The nearest is "set"/);
+      assert.throws(() => read("set,rom=hall=2"), /no slot "rom"\. The nearest is "room"/);
+      assert.throws(() => read("set,room=hull=2"), /no value "hull"\. The nearest is "hall"/);
+      assert.throws(() => read("go,room=3=2"), /Give one that "go" can have/);
+      assert.throws(() => read("go,heat=1=2"), /"go" never fills the slot "heat"/);
+      assert.throws(() => read("set,wait=25=2"), /from 10 to 50/);
+      for (const heat of ["0.25", "warm", "", "2.6", "-0.6"])
+        assert.throws(() => read(`set,heat=${heat}=2`), /from -0\.5 to 2\.5/);
+    });
+
+    it("scales PWM by the slot's range, and keeps its pins and the button's apart", async () => {
+      assert.deepEqual(read("yes, please=2:pwm"), ["meaning", 2, 3, 0, 4]);
+      assert.deepEqual(read("set,room=hall=2:pwm:heat"), ["meaning", 0, 0, 0, 1, -5, 25]);
+      assert.deepEqual(read("wait=2:pwm"), ["meaning", -1, 2, 0, 50]);
+      assert.throws(() => read("set=2:pwm"), /several slots of numbers\. Say which, as in set=15:pwm:heat/);
+      assert.throws(() => read("go=2:pwm"), /no number for pwm/);
+      await assert.rejects(picoUf2(model, { gpio: ["wait=2:pwm", "heat=18:pwm"] }), /GP2 and GP18 are one output/);
+      await assert.rejects(picoUf2(model, { gpio: ["go=2"], button: 2 }), /--button: GP2 is an output/);
+    });
   });
 
   it("says what is wrong with a setting", async () => {
@@ -79,7 +106,7 @@ describe("the Pico's image", () => {
       [{ gpio: ["one"] }, /--gpio "one": not a rule/],
       [{ gpio: ["=3"] }, /not a rule/],
       [{ gpio: ["one=3:up"] }, /The actions are high, low, toggle, pulse/],
-      [{ gpio: ["won=3"] }, /the model has no word "won"\. It has eight, five/],
+      [{ gpio: ["won=3"] }, /the model has no word "won"\. The nearest is "(one|two)"/],
       [{ gpio: ["one=29"] }, /no pin GP29/],
       [{ gpio: ["one=23"] }, /no pin GP23/],
       [{ gpio: ["one=1"] }, /GP1 belongs to the UART/],

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { commandsHeader } from "../../../host/export/c-commands.js";
+import { commandsHeader } from "../../../device/c-commands.js";
 import { exportModel } from "../../../host/export/export.js";
 import { digits } from "../../support/boards.js";
 import { buildProgram, mustRun, STRICT } from "../../support/c.js";

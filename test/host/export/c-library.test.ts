@@ -5,7 +5,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { librarySources } from "../../../device/core-sources.js";
 import { cLibraryFiles } from "../../../host/export/c-library.js";
-import { cArray, cString } from "../../../host/export/c-text.js";
+import { cArray, cString } from "../../../device/c-text.js";
 import { unpackSections } from "../../../host/model/container.js";
 import { assembleModel, loadModel } from "../../../host/model/model.js";
 import { Simulator } from "../../../host/simulator.js";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { deploy } from "../../../host/board/deploy.js";
-import { commandsHeader } from "../../../host/export/c-commands.js";
+import { commandsHeader } from "../../../device/c-commands.js";
 import { exportModel, filesFor } from "../../../host/export/export.js";
 import { digits } from "../../support/boards.js";
 import { scratchFolder } from "../../support/cli.js";

@@ -4,9 +4,12 @@ import { LifterError } from "../../device/errors.js";
 import { readAudio } from "../audio/read.js";
 import { splitWords, wordKey } from "../files/words.js";
 import { loadModel, type Model } from "../model/model.js";
-import type { Board } from "./board.js";
-import { type BoardOptions, type Device, openBoard } from "./open-board.js";
-import { type Verification, verify, type VerifyInput } from "./verify.js";
+import type { Board } from "../board/board.js";
+import { type BoardOptions, type Device, openBoard } from "../board/open-board.js";
+import { type Verification, verify, type VerifyInput } from "../board/verify.js";
+import type { Utterance } from "../utterances.js";
+import { describeFault, Expectations, faultOf, withoutWaking } from "./expectation.js";
+import { hearAfresh } from "./run-tests.js";
 
 export interface TestBoardOptions extends Omit<BoardOptions, "model"> {
   /** Default: the environment's LIFTER_DEVICE, or else `virtual`. The baud rate's default is LIFTER_BAUD. */
@@ -23,6 +26,10 @@ export interface TestBoard {
   hear(audio: string | Int16Array): Promise<string[]>;
   /** Fails unless it hears just `words`, in any letter case. An empty string expects none. */
   assertHears(audio: string | Int16Array, words: string): Promise<void>;
+  /** The same input as utterances, with their intents and slots. With `listening`, rejections and wakings too. */
+  utterances(audio: string | Int16Array): Promise<Utterance[]>;
+  /** Fails unless it reports just the intents and slots of `sentence`, as `lifter test` does. An empty one expects none. */
+  assertUnderstands(audio: string | Int16Array, sentence: string): Promise<void>;
   /** Fails, naming frame and stage, unless it matches the simulator on `inputs`, or on the built-in ones. */
   verify(...inputs: VerifyInput[]): Promise<Verification>;
 }
@@ -56,13 +63,13 @@ export function useBoard(options: TestBoardOptions = {}): TestBoard {
   });
   after(async () => state?.board.close());
 
-  const hear = async (audio: string | Int16Array): Promise<string[]> => {
+  const utterances = async (audio: string | Int16Array, awake: boolean = false): Promise<Utterance[]> => {
     const { board, model } = opened();
     const samples = typeof audio === "string" ? (await readAudio(audio, { rate: model.frontEnd.rate })).samples : audio;
-    await board.reset();
-    const utterances = [...(await board.push(samples)), ...(await board.finish())];
-    return utterances.flatMap(({ words }) => words.map(({ word }) => word));
+    return hearAfresh(board, samples, { awake });
   };
+  const hear = async (audio: string | Int16Array): Promise<string[]> =>
+    (await utterances(audio)).flatMap(({ words }) => words.map(({ word }) => word));
   return {
     get board() {
       return opened().board;
@@ -71,6 +78,17 @@ export function useBoard(options: TestBoardOptions = {}): TestBoard {
       return opened().model;
     },
     hear,
+    utterances: (audio) => utterances(audio),
+    async assertUnderstands(audio, sentence) {
+      const reader = new Expectations(opened().model);
+      const expectation = options.listening ? reader.of(sentence) : withoutWaking(reader.of(sentence), opened().model);
+      const heard = await utterances(audio, expectation.needsWaking);
+      const actual = reader.reportsOf(heard);
+      if (!faultOf(expectation, actual)) return;
+      const source = typeof audio === "string" ? audio : "the samples";
+      const message = `${opened().board.name}, in ${source}: ${describeFault(expectation, actual, heard)}`;
+      throw new AssertionError({ message, actual, expected: expectation.reports, operator: "assertUnderstands" });
+    },
     async assertHears(audio, expected) {
       const heard = await hear(audio);
       if (heard.map(wordKey).join(" ") === splitWords(expected).map(wordKey).join(" ")) return;

@@ -1,10 +1,16 @@
 // lifter_commands.h: a model's intents, slots and values as C enums, with their names.
-import type { Names } from "../../device/names.js";
+import { type Names, wakePhrasesOf } from "./names.js";
 import { cArray, cString } from "./c-text.js";
 
 const MOST_NAME_LETTERS: number = 40;
 /** What the header defines for every model. */
-const OWN_NAMES: string[] = ["LIFTER_INTENT_COUNT", "LIFTER_SLOT_COUNT"];
+const OWN_NAMES: string[] = [
+  "LIFTER_INTENT_COUNT",
+  "LIFTER_SLOT_COUNT",
+  "LIFTER_GROUP_COUNT",
+  "LIFTER_WORD_COUNT",
+  "LIFTER_PHRASE_COUNT",
+];
 
 /** Gives each text an identifier of its own: orderDrink becomes ORDER_DRINK, and one with no Latin letter its index. */
 class Identifiers {
@@ -45,7 +51,9 @@ export function warnOfInvertedTruth({ slots = [] }: Names, onWarning?: (message:
   }
 }
 
-export function commandsHeader({ intents = [], slots = [] }: Names): string {
+export function commandsHeader(names: Names): string {
+  const { intents = [], slots = [], groups = [] } = names;
+  const phrases = wakePhrasesOf(names);
   const identifiers = new Identifiers();
   const intentNames = intents.map((intent, index) => identifiers.make("LIFTER_INTENT", intent, index));
   const slotNames = slots.map(({ name }, index) => identifiers.make("LIFTER_SLOT", name, index));
@@ -54,6 +62,10 @@ export function commandsHeader({ intents = [], slots = [] }: Names): string {
     const members = values.map((value, index) => identifiers.make(stem, String(value), index));
     return members.length > 0 ? [`${cEnum(`${stem.toLowerCase()}_t`, members)}\n`] : [];
   });
+  const groupNames = groups.map(({ name }, index) => identifiers.make("LIFTER_GROUP", name, index));
+  const phraseNames = phrases.map((phrase, index) => identifiers.make("LIFTER_PHRASE", phrase, index));
+  // Only a whole-word model's words are commands.
+  const wordNames = names.intents ? [] : names.words.map((word, index) => identifiers.make("LIFTER_WORD", word, index));
   let valueCount = 0;
   const firstValues = slots.map(({ values }) => (valueCount += values.length) - values.length);
   const texts = (all: unknown[]): string[] => all.map((text) => cString(String(text)));
@@ -66,9 +78,16 @@ export function commandsHeader({ intents = [], slots = [] }: Names): string {
 
 ${cEnum("lifter_intent_t", ["LIFTER_NO_INTENT = -1", ...intentNames, "LIFTER_INTENT_COUNT"])}
 ${cEnum("lifter_slot_t", [...slotNames, "LIFTER_SLOT_COUNT"])}
-${valueEnums.join("")}/** Names are UTF-8, as the command file spells them. This one is empty for LIFTER_NO_INTENT. */
+${cEnum("lifter_group_t", [...groupNames, "LIFTER_GROUP_COUNT"])}
+${cEnum("lifter_phrase_t", ["LIFTER_NO_PHRASE = -1", ...phraseNames, "LIFTER_PHRASE_COUNT"])}
+${wordNames.length > 0 ? `${cEnum("lifter_word_t", wordNames)}\n` : ""}${valueEnums.join("")}/** Names are UTF-8, as the command file spells them. This one is empty for LIFTER_NO_INTENT. */
 static inline const char *lifter_intent_name(int32_t intent) {
 ${cTable("char *const names", texts(intents), '""')}  return names[intent < 0 ? (int32_t)LIFTER_INTENT_COUNT : intent];
+}
+
+/** A wake phrase, or nothing for LIFTER_NO_PHRASE. */
+static inline const char *lifter_phrase_name(int32_t phrase) {
+${cTable("char *const names", texts(phrases), '""')}  return names[phrase < 0 ? (int32_t)LIFTER_PHRASE_COUNT : phrase];
 }
 
 static inline const char *lifter_slot_name(int32_t slot) {
