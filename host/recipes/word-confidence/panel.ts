@@ -1,5 +1,6 @@
 // The models that the confidence is fitted on: of one voice and of many, of long words and short, large and small.
 import { join } from "node:path";
+import { bell, between, seededRandom } from "../../../sim/sounds.js";
 import { readAudio } from "../../audio/read.js";
 import { readTakes } from "../../audio/read-takes.js";
 import type { Take } from "../../audio/takes.js";
@@ -26,6 +27,12 @@ export interface Member {
 }
 
 const RATE: number = 16000;
+const GLIDES: number[][] = [
+  [700, 1900],
+  [2500, 900],
+  [1500, 1550],
+  [1700, 2800],
+];
 const FOREIGN_WORDS: string[] = "yes no go stop one two three four five six seven eight nine zero".split(" ");
 
 async function arabic(speech: string, speaker: number): Promise<Speech> {
@@ -52,6 +59,22 @@ function asPhrases({ train, test }: Speech): Speech {
     test: phrases(test, [0, 0.2]),
     unknown: words.flatMap((_, at) => takesOf(test, at)),
   };
+}
+
+/** Commands may be whistled. Each glides between two pitches, a little differently in each take. */
+function whistles(): Promise<Speech> {
+  const random = seededRandom(8);
+  const take = ([from, to]: number[]): Take => {
+    const [length, key] = [Math.round(between(random, 0.3, 0.5) * RATE), between(random, 0.94, 1.06)];
+    let phase = 0;
+    const samples = Int16Array.from({ length }, (_, i) => {
+      phase += (2 * Math.PI * key * (from + ((to - from) * i) / length)) / RATE;
+      return 5000 * Math.sin(phase) * Math.sin((Math.PI * i) / length) ** 0.4 + 20 * bell(random);
+    });
+    return { path: "whistle", words: [`${from}to${to}`], audio: { rate: RATE, samples } };
+  };
+  const takes = (): Take[] => GLIDES.flatMap((glide) => Array.from({ length: 5 }, () => take(glide)));
+  return Promise.resolve({ train: takes(), test: takes(), unknown: [] });
 }
 
 async function loaded(entries: Record<keyof Speech, DatasetEntry[]>): Promise<Speech> {
@@ -122,6 +145,7 @@ export async function panel(speech: string, an4Folder: string): Promise<Member[]
       epochs: 8,
       vocabulary: FOREIGN_WORDS,
     }),
+    member("whistles", 8000, whistles, { epochs: 8 }),
     member("plain-vts", 8000, () => arabic(speech, 2), { verifier: false }),
     member("plain-cmc", 8000, () => ownVoice(voices[0]), { method: "cmc" }),
     member("plain-none", 8000, () => arabic(speech, 3), { method: "none" }),

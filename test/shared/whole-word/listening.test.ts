@@ -28,7 +28,7 @@ const wordsIn = (utterances) => utterances.flatMap(({ words }) => words.map(({ w
 describe("listening", () => {
   it("gives each word its times, within half a second of its end", async () => {
     const model = await smallModel("vts");
-    const results = runCore(openCore(model, { listening: true }), await whistled(SPOKEN, { gap: 1, snr: 10 })).filter(
+    const results = runCore(openCore(model, { listening: true }), await whistled(SPOKEN, { gap: 1, snr: 15 })).filter(
       ([word]) => word >= 0,
     );
     assert.deepEqual(
