@@ -6,6 +6,7 @@ import { loadModel } from "../../../host/model/model.js";
 import { spotting } from "../../../host/model/spotting.js";
 import { Simulator } from "../../../host/simulator.js";
 import { train } from "../../../host/whole-word/train.js";
+import { RECENT_SOUND } from "../../../shared/whole-word/search/evidence-kinds.js";
 import { bell, seededRandom } from "../../../sim/sounds.js";
 import { concatenate, noiseOf } from "../../support/core.js";
 import { range } from "../../support/equations.js";
@@ -161,17 +162,20 @@ describe("listening in real rooms", () => {
     assert.deepEqual(heardBy(spotting(model), talk), ["seven", "seven", "seven"]);
   });
 
-  it("asks more of a command that follows talk, but not of one that follows a rejected word or a command", async () => {
+  it("counts the talk before a command, little of a rejected word, and nothing before the last command", async () => {
     const [command, stray] = [await say("seven", 20), await say("two", 20)];
     const talk = await say("two eight three zero six two", 20, 0);
-    const lastConfidence = (before) =>
-      new Simulator(model, { listening: true }).push(apart([...before, command])).at(-1).confidence;
-    const [alone, afterStray, afterTalk, afterCommand] = [[], [stray], [talk], [talk, command]].map(lastConfidence);
-    const heard = `${alone}, ${afterStray}, ${afterTalk} and ${afterCommand}`;
-    assert.ok(
-      Math.min(alone, afterStray, afterCommand) >= 0.9 && afterTalk < Math.min(afterStray, afterCommand),
-      heard,
-    );
+    // A clear word's confidence is near 1 either way, so it is the evidence that shows this.
+    const recentSound = (before) => {
+      let evidence;
+      const onStep = ({ wholeWord }) => (evidence = wholeWord.estimator.run.evidence[RECENT_SOUND]);
+      const heard = new Simulator(model, { listening: true, onStep }).push(apart([...before, command]));
+      assert.equal(heard.at(-1).words[0]?.word, "seven");
+      return evidence;
+    };
+    const sounds = [[], [stray], [talk], [talk, command]].map(recentSound);
+    const [alone, afterStray, afterTalk, afterCommand] = sounds;
+    assert.ok(afterTalk > 2 * afterStray && afterStray > Math.max(alone, afterCommand), sounds.join());
   });
 
   it("sleeps until its wake word, takes commands at once or after a pause, and sleeps again", async () => {
