@@ -125,7 +125,7 @@ describe("the link", () => {
 
     it("gets no session from the board for a host of another version", () => {
       const virtual = new VirtualBoard();
-      assert.deepEqual(exchange(virtual, [wire.MESSAGE_HELLO, 55, 2]), [[64, 55, 1, 1024, 0, 0]]);
+      assert.deepEqual(exchange(virtual, [wire.MESSAGE_HELLO, 55, 2]), [[64, 55, 1, 1024, 0, 0, 3]]);
       assert.deepEqual(exchange(virtual, [wire.MESSAGE_PROBE, 3]), [[65, 3, wire.LINK_NO_SESSION]]);
     });
 
