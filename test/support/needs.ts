@@ -33,6 +33,10 @@ export function needCorpus(context, folder = corpus) {
   else skipWithout(context, `the speech corpus in ${folder} (or set LIFTER_CORPUS)`);
 }
 
+export function needFile(context, path) {
+  if (!existsSync(path)) skipFor(context, path);
+}
+
 export function needPrograms(context, ...programs) {
   for (const program of programs) {
     if (spawnSync("sh", ["-c", 'command -v "$0"', program]).status !== 0) skipFor(context, program);

@@ -31,10 +31,11 @@ lists:
 
 export const typedModel = (text = KITCHEN, options = {}) => compile({ text }, options);
 
-/** Flite's reading of a text, without the silence around it. The tests that call this need the program flite. */
-export async function said(text, { voice = "rms", stretch = 1 } = {}) {
+/** Flite's reading of a text, or that of a voice of eSpeak NG, without the silence around it. The tests that call this need the program flite. */
+export async function said(text, { voice = "rms", stretch = 1, espeak = undefined } = {}) {
   const path = join(scratchFolder(), "said.wav");
-  execFileSync("flite", ["-voice", voice, "--setf", `duration_stretch=${stretch}`, "-t", text, "-o", path]);
+  if (espeak) execFileSync("espeak-ng", ["-v", espeak, "-w", path, text]);
+  else execFileSync("flite", ["-voice", voice, "--setf", `duration_stretch=${stretch}`, "-t", text, "-o", path]);
   const { samples } = await readAudio(path, { rate: RATE });
   const loud = (sample) => Math.abs(sample) > 300;
   return samples.slice(Math.max(0, samples.findIndex(loud) - 400), samples.findLastIndex(loud) + 400);

@@ -15,6 +15,8 @@ import type { FloatNetwork, Parameter } from "./network.js";
 /** A Score is the log posterior less this much of the log prior. */
 const PRIOR_WEIGHT: number = 0.8;
 export const SILENCE_BONUS: number = 2;
+/** In the file, talk in the background scores this much less than in training, or it would take a far command's soft words. */
+export const TALK_PENALTY: number = 1;
 /** Beyond the largest activation of the batch. */
 const HEADROOM: number = 1.1;
 
@@ -60,6 +62,7 @@ export function toNetworkFile(network: FloatNetwork, counts: Float32Array, tying
   const hidden = unitOf([network.firstHidden, ...blocks.map((block) => block.hidden)], GREATEST_RECTIFIED);
   const embedded = unitOf([network.embedded], GREATEST_SIGNED);
   const biases = priorOffsets(counts).map((offset, state) => offset + network.outputBias.weights.values[state]);
+  biases[BACKGROUND_TALK] -= TALK_PENALTY;
   const layers = [
     quantise(network.first, network.firstBias.weights.values, [INPUT_UNIT, hidden], false),
     ...blocks.flatMap(({ narrow, widen, bias, narrowed }) => {

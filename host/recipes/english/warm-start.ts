@@ -7,9 +7,9 @@ import { unpackLayer } from "../../typed/compiling/layer-packing.js";
 import type { EnglishNetwork } from "../../typed/english/network-file.js";
 import { firstPhoneState, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { INPUT_UNIT } from "./inputs.js";
-import { FIRST_PHONE_STATE } from "./labels.js";
+import { BACKGROUND_TALK, FIRST_PHONE_STATE } from "./labels.js";
 import type { FloatNetwork, Parameter } from "./network.js";
-import { SILENCE_BONUS } from "./quantise.js";
+import { SILENCE_BONUS, TALK_PENALTY } from "./quantise.js";
 
 /** The file does not say what 1 was in its hidden layers, and any unit gives the same scores. This RMS suits the optimiser. */
 const FIRST_LAYER_RMS: number = 0.13;
@@ -55,22 +55,15 @@ export function importNetwork(network: FloatNetwork, file: EnglishNetwork, tying
   if (layers.reduce((sum, [{ weights }]) => sum + weights.values.length, 0) !== 4 * words.length)
     throw new LifterError("--from", "its networks have other sizes", "Leave it out, to start from nothing.");
   let [word, row] = [0, 0];
-  const centring: number[] = [];
   for (const [{ weights }, bias] of layers) {
     const packed = { words: words.subarray(word), factors: factors.subarray(row, row + weights.columns) };
     unpackLayer(packed, weights.rows).forEach((unpacked, column) => {
       unpacked.weights.forEach((weight, input) => (weights.values[input * weights.columns + column] = weight));
       if (bias) bias.weights.values[column] = unpacked.bias;
-      if (weights === embed.weights) centring.push(unpacked.bias);
     });
     word += weights.values.length / 4;
     row += weights.columns;
   }
-  // The float embedding has no bias, so the output's takes over that of a centred one.
-  output.weights.values.forEach((weight, at) => {
-    const { columns } = output.weights;
-    outputBias.weights.values[at % columns] += weight * centring[Math.floor(at / columns)];
-  });
   const hiddenUnit = (rmsOf(first) * INPUT_UNIT) / FIRST_LAYER_RMS;
   scale(first, INPUT_UNIT / hiddenUnit);
   for (const bias of [firstBias, ...blocks.map((block) => block.bias)]) scale(bias, 1 / hiddenUnit);
@@ -79,5 +72,6 @@ export function importNetwork(network: FloatNetwork, file: EnglishNetwork, tying
   scale(outputBias, 1 / 2 ** SCORE_SHIFT);
   balance(embed, output);
   for (let state = 0; state < firstPhoneState(file.tying); state++) outputBias.weights.values[state] -= SILENCE_BONUS;
+  if (firstPhoneState(file.tying) > BACKGROUND_TALK) outputBias.weights.values[BACKGROUND_TALK] += TALK_PENALTY;
   if (tying) for (const parameter of [output, outputBias]) retie(parameter, file.tying, tying);
 }

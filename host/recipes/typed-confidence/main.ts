@@ -11,7 +11,7 @@ import { type Sections, unpackSections } from "../../model/container.js";
 import { assembleModel, loadModel, saveModel } from "../../model/model.js";
 import { reliability, type ReliabilityBin, reliabilityPlot } from "../confidence/reliability.js";
 import { RoomBank } from "../english/room-bank.js";
-import { decisionsOf, fitTyped, type Outcome, outcomeOf, streamsOfRound, summary } from "./outcomes.js";
+import { decisionsOf, fitTyped, type Outcome, outcomeInFormat2, outcomeOf, streamsOfRound, summary } from "./outcomes.js";
 import { readBackgrounds, readSpeech, type Sources } from "./speech.js";
 
 interface Flags extends Sources {
@@ -28,15 +28,16 @@ const defaultsSource = (weights: Int16Array): string =>
   "// Made by `npm run confidence -- --defaults`, for the networks of model format 2, which carry no weights of their own.\n\n" +
   `export const DEFAULT_TYPED_WEIGHTS: Int16Array = new Int16Array([${weights.join(", ")}]);\n`;
 
-async function run(networks: string[], flags: Flags): Promise<void> {
+async function fit(networks: string[], flags: Flags): Promise<void> {
   const [speech, rooms] = [await readSpeech(flags), await RoomBank.of(flags.rooms)];
   const material = { speech, rooms, backgrounds: await readBackgrounds(flags, speech, rooms, seededRandom(1)) };
+  const run = flags.defaults === undefined ? outcomeOf : outcomeInFormat2;
   const [fitted, checked] = [0, 1].map(() => networks.map((): Outcome[] => []));
   for (let round = 1; round <= Number(flags.rounds); round++) {
     console.error(`Round ${round} of ${flags.rounds}`);
     for (const [trial, stream] of streamsOfRound(material, round)) {
       for (const [index, network] of networks.entries())
-        (round % CHECKED_ONE_IN === 0 ? checked : fitted)[index].push(await outcomeOf(trial, stream, network));
+        (round % CHECKED_ONE_IN === 0 ? checked : fitted)[index].push(await run(trial, stream, network));
     }
   }
   const pooled = flags.defaults === undefined ? undefined : fitTyped(fitted.flat());
@@ -68,7 +69,7 @@ await new Command("npm run confidence --")
   .option("--rounds <n>", "each is about four hours of listening", "8")
   .option("--plot <file>", "write the reliability plot, as SVG")
   .option("--defaults <file>", "leave the networks alone, and write the core's weights for older models")
-  .action(run)
+  .action(fit)
   .parseAsync()
   .catch((thrown: unknown) => {
     const error = explainFileError(thrown);

@@ -64,6 +64,14 @@ export async function outcomeOf(
   return { kind, scene, seconds: stream.samples.length / RATE, meant, weighed };
 }
 
+/** As a model of format 2 would have it, which has no rivals, and says neither what is recorded nor how large it is. */
+export async function outcomeInFormat2(trial: Trial, stream: Stream, network: string): Promise<Outcome> {
+  const outcome = await outcomeOf({ ...trial, options: { ...trial.options, rivals: false } }, stream, network);
+  for (const decision of outcome.weighed)
+    for (const kind of [evidence.EVIDENCE_RECORDED, evidence.EVIDENCE_TALK_TARGETS]) decision.evidence[kind] = 0;
+  return outcome;
+}
+
 export function decisionsOf(outcomes: Outcome[]): Decision[] {
   return outcomes.flatMap(({ kind, weighed }) =>
     weighed.map(({ evidence, right }) => ({ evidence, right, weight: TRIAL_WEIGHTS[kind] ?? 1 })),

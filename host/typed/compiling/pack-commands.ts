@@ -8,7 +8,7 @@ import * as search from "../../../shared/typed/grammar/settings.js";
 import { type Sections, settingsSection } from "../../model/container.js";
 import { TooLargeError } from "../commands/acceptor.js";
 import { withCommas } from "../commands/limits.js";
-import type { Tying } from "../english/phones.js";
+import { firstPhoneState, type Tying } from "../english/phones.js";
 import type { Grammar, GrammarLabel } from "./grammar.js";
 import { type GraphSteps, toGraphSteps } from "./graph-steps.js";
 import { toPhoneGraph } from "./phone-graph.js";
@@ -33,25 +33,28 @@ export const SEARCH: Record<string, number> = {
   shortPause: 30,
   longPause: 90,
 };
+/** The networks of format 2 have one state for a pause. The core's default weights were fitted to them with these costs. */
+const COSTS_OF_FORMAT_2: Record<string, number> = { phone: 6, word: 1, repeat: 12 };
 /** A graph of this many steps has so many beginnings that it gets twice the tokens. */
 const LARGE_GRAPH: number = 20_000;
 
 const MOST_SLOW_WORDS: number = 2;
 
-function searchSection(steps: number, longest: number): Int32Array {
+function searchSection(steps: number, longest: number, tying: Tying): Int32Array {
+  const costs = firstPhoneState(tying) > 1 ? SEARCH : { ...SEARCH, ...COSTS_OF_FORMAT_2 };
   return settingsSection({
-    [search.SETTING_SEARCH_BEAM]: logLikelihood(SEARCH.beam),
-    [search.SETTING_SEARCH_TOKENS]: Math.max(16, Math.min(2 * steps, SEARCH.tokens * (steps < LARGE_GRAPH ? 1 : 2))),
-    [search.SETTING_SKIP_COST]: logLikelihood(longest > MOST_SLOW_WORDS ? SEARCH.skip : SEARCH.slowSkip),
-    [search.SETTING_PHONE_COST]: logLikelihood(SEARCH.phone),
-    [search.SETTING_WORD_COST]: logLikelihood(SEARCH.word),
-    [search.SETTING_REPEAT_COST]: logLikelihood(SEARCH.repeat),
-    [search.SETTING_FILLER_COST]: logLikelihood(SEARCH.filler),
-    [search.SETTING_MISMATCH_COST]: logLikelihood(SEARCH.mismatch),
-    [search.SETTING_NOTHING_COST]: logLikelihood(SEARCH.nothing),
-    [search.SETTING_TALK_COST]: logLikelihood(SEARCH.talk),
-    [search.SETTING_SHORT_PAUSE]: SEARCH.shortPause,
-    [search.SETTING_LONG_PAUSE]: SEARCH.longPause,
+    [search.SETTING_SEARCH_BEAM]: logLikelihood(costs.beam),
+    [search.SETTING_SEARCH_TOKENS]: Math.max(16, Math.min(2 * steps, costs.tokens * (steps < LARGE_GRAPH ? 1 : 2))),
+    [search.SETTING_SKIP_COST]: logLikelihood(longest > MOST_SLOW_WORDS ? costs.skip : costs.slowSkip),
+    [search.SETTING_PHONE_COST]: logLikelihood(costs.phone),
+    [search.SETTING_WORD_COST]: logLikelihood(costs.word),
+    [search.SETTING_REPEAT_COST]: logLikelihood(costs.repeat),
+    [search.SETTING_FILLER_COST]: logLikelihood(costs.filler),
+    [search.SETTING_MISMATCH_COST]: logLikelihood(costs.mismatch),
+    [search.SETTING_NOTHING_COST]: logLikelihood(costs.nothing),
+    [search.SETTING_TALK_COST]: logLikelihood(costs.talk),
+    [search.SETTING_SHORT_PAUSE]: costs.shortPause,
+    [search.SETTING_LONG_PAUSE]: costs.longPause,
   });
 }
 
@@ -109,6 +112,6 @@ export function commandSections(grammar: Grammar, tying: Tying, name: string): S
     [graph.SECTION_COMMAND_GRAPH, steps],
     [graph.SECTION_COMMAND_LABELS, Int16Array.from([...fields, 0, 0, marks.length])],
     [graph.SECTION_COMMAND_MARKS, Int32Array.from(marks.flatMap(({ slot, amount }) => [slot, amount]))],
-    [graph.SECTION_COMMAND_SEARCH, searchSection(steps.length, longest)],
+    [graph.SECTION_COMMAND_SEARCH, searchSection(steps.length, longest, tying)],
   ]);
 }

@@ -25,9 +25,9 @@ type Warn = ((message: string) => void) | undefined;
 
 const FEWEST_TAKES: number = 3;
 /** A state scores NATS_A_COSINE * (cosine - evenCosine) more than the best phone. */
-export const TAKES = { nats: 12, even: 0.21 };
+const NATS_A_COSINE: number = 12;
 /** In fewer dimensions, unlike sounds lie closer together. This was set on Arabic speakers who are not tested on. */
-const evenCosine = (dimensions: number): number => 1 - TAKES.even * Math.sqrt(dimensions / 64);
+const evenCosine = (dimensions: number): number => 1 - 0.27 * Math.sqrt(dimensions / 64);
 const STATES_A_PHONE: number = 2.5;
 /** In steps of 30 ms: the longest pause within a command, and the shortest and the longest command. */
 const [LONGEST_GAP, FEWEST_STEPS, MOST_STEPS]: number[] = [14, 3, 330];
@@ -135,8 +135,8 @@ export function recordWords(
     phones: Math.ceil(chain.length / STATES_A_PHONE),
   }));
   const rows = directions.map((direction) => ({
-    weights: Array.from(direction, (value) => (value * logLikelihood(TAKES.nats)) / DIRECTION_UNIT),
-    bias: -logLikelihood(TAKES.nats * evenCosine(direction.length)),
+    weights: Array.from(direction, (value) => (value * logLikelihood(NATS_A_COSINE)) / DIRECTION_UNIT),
+    bias: -logLikelihood(NATS_A_COSINE * evenCosine(direction.length)),
   }));
   const layer = packLayer(rows, false);
   const sections = new Map([

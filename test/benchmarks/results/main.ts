@@ -8,12 +8,13 @@ import { join } from "node:path";
 import { METHODS } from "../../../host/model/methods.js";
 import * as asPublished from "./as-published.js";
 import { corpus, speech, work } from "./bench.js";
+import * as rooms from "./far.js";
 import { writePage } from "./page.js";
 import * as papers from "./papers.js";
 import * as pocketsphinx from "./pocketsphinx.js";
 import * as product from "./product.js";
 import * as sphinxFeatures from "./sphinx-features.js";
-import { WAKE_WORDS } from "./stranger-tables.js";
+import { FAR_TASKS, WAKE_WORDS } from "./stranger-tables.js";
 import * as strangers from "./strangers.js";
 
 const KERMORVANT = ["ss", "ss+cms", "ss+be", "jrasta"];
@@ -41,6 +42,9 @@ const QUEUES = [
     "digitsListening bundled",
     "arabic compile",
     "arabic train",
+    ...Object.keys(FAR_TASKS).map((task) => `far ${task}`),
+    "nearMisses with",
+    "nearMisses without",
     ...["vts", "digits.lifter", "digits-none.lifter"].map((model) => `strangers ${model}`),
     "sphinxWords",
     "sphinxOrders",
@@ -64,7 +68,7 @@ async function runQueue(queue) {
   for (const experiment of queue.filter((one) => !existsSync(fileOf(one)))) {
     const [name, ...operands] = experiment.split(" ");
     const figures = JSON.stringify(
-      await { ...papers, ...asPublished, ...product, ...strangers, ...pocketsphinx, ...sphinxFeatures }[name](
+      await { ...papers, ...asPublished, ...product, ...strangers, ...rooms, ...pocketsphinx, ...sphinxFeatures }[name](
         ...operands,
       ),
     );

@@ -6,10 +6,10 @@ import { mean } from "../../support/equations.js";
 import { kept, speech, takesOf, testNoises, wordError } from "./bench.js";
 import { ORDER_COMMANDS, readOrders, scoreOrders } from "./orders.js";
 import { noisySet } from "./sets.js";
+import { ARABIC_SPEAKERS } from "./stranger-tables.js";
 
 export const TEN_WORDS = "yes no up down left right on off stop go".split(" ");
 export const DIGITS = "zero one two three four five six seven eight nine".split(" ");
-const ARABIC_SPEAKERS = [5, 6, 7, 8, 9, 10];
 
 const typed = (words, network) => compile({ text: words.join("\n") }, { network });
 const testTakes = (...path) => takesOf(speech, "test", ...path);
@@ -93,6 +93,7 @@ async function inRealRooms(model, known, unknown) {
     accepted: unknown && listenToTakes(model, unknown).accepted,
     talk: await falseReports(model, "talk.wav"),
     sounds: await falseReports(model, "sounds.wav"),
+    music: await falseReports(model, "music.wav"),
   };
 }
 

@@ -2,9 +2,10 @@ import assert from "node:assert/strict";
 
 import { appendFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { analyse } from "../../../host/recipes/english/analysis.js";
 import { Batch } from "../../../host/recipes/english/batch.js";
+import { Convolver } from "../../../host/recipes/english/convolver.js";
 import { readCorpus } from "../../../host/recipes/english/corpora.js";
-import { logMelAnalyser } from "../../../host/recipes/english/frame-store.js";
 import { InputMaker } from "../../../host/recipes/english/inputs.js";
 import { wordSpans } from "../../../host/recipes/english/labels.js";
 import { labelFrames } from "../../../host/recipes/english/forced-path.js";
@@ -38,8 +39,9 @@ describe("the recipe of the English networks", () => {
     process.env.OMP_NUM_THREADS ??= "1";
     try {
       new Workspace(16);
+      new Convolver();
     } catch {
-      skipFor(this, "oneDNN");
+      skipFor(this, "oneDNN and FFTW");
     }
   });
 
@@ -64,26 +66,31 @@ describe("the recipe of the English networks", () => {
     network.backward(input, gaps);
     for (const { weights, gradient } of network.parameters.slice(0, -1)) {
       const [start, norm] = [weights.values.slice(), Math.hypot(...gradient.values)];
-      const at = (step) => (
-        weights.values.set(start.map((value, i) => value + (step * gradient.values[i]) / norm)),
-        loss()
-      );
-      const slope = (at(1e-3) - at(-1e-3)) / 2e-3;
+      // Along the gradient itself, a part of it that was left at zero would go unseen.
+      const gaps = Array.from({ length: 12 }, () => {
+        const direction = start.map(() => (random() < 0.5 ? -1 : 1) / Math.sqrt(start.length));
+        const at = (step) => (weights.values.set(start.map((value, i) => value + step * direction[i])), loss());
+        return (at(2e-3) - at(-2e-3)) / 4e-3 - direction.reduce((sum, part, i) => sum + part * gradient.values[i], 0);
+      });
       weights.values.set(start);
-      assert.ok(Math.abs(slope / norm - 1) < 0.05, `${slope} against ${norm}`);
+      const error = (Math.sqrt(start.length * mean(gaps.map((gap) => gap * gap)))) / norm;
+      assert.ok(error < 0.1, `the gradient is off by ${error} of its length`);
     }
   });
 
   it("has the sequence loss's gradient, as a sum over every path gives it", () => {
     const [space, random] = [new Workspace(1 << 20), seededRandom(2)];
-    const batch = new Batch(space, 64, new InputMaker("none"));
-    const frameStates = Int16Array.of(0, 0, 0, 0, 2, 2, 2, 2, 2, 1, 1, 1, 3, 3, 3);
+    const batch = new Batch(64, new InputMaker("none"));
+    const frameStates = Int16Array.of(3, 3, 3, 3, 2, 2, 2, 2, 2, 1, 1, 1, 0, 0, 0);
+    // States 0 and 1 are both a pause.
+    const folded = (state) => (state === 1 ? 0 : state);
     batch.clear();
-    batch.add(new Int16Array(15 * 32), frameStates);
-    const [posteriors, loss] = [space.matrix(64, 4), new SequenceLoss(space, batch, 4)];
+    batch.add({ logMel: new Int16Array(15 * 32), states: frameStates });
+    const [posteriors, loss] = [space.matrix(64, 4), new SequenceLoss(space, 64, 4)];
     posteriors.values.set(posteriors.values.map(() => 0.05 + random()));
-    loss.prepare(new Float32Array(4));
-    const [gradient, moves] = [loss.gradient(posteriors).values, loss.transitions.values];
+    loss.prepare(batch, new Float32Array(4));
+    const gradient = loss.gradient(posteriors).values;
+    const moves = Array.from({ length: 16 }, (_, at) => loss.transitions.values[4 * folded(at >> 2) + folded(at & 3)]);
     // The denominator goes on through the empty rows, which weigh each last state by all that can follow it.
     let after = [1, 1, 1, 1];
     for (let row = 5; row < 64; row++)
@@ -95,12 +102,12 @@ describe("the recipe of the English networks", () => {
           weight * posteriors.values[4 * row + state] * (row ? moves[4 * path[row - 1] + state] : 1),
         1,
       );
-    const order = [0, 2, 1, 3];
+    const order = [3, 2, 0];
     const isLabelled = (path) =>
-      path.every(
-        (state, row) =>
-          frameStates.subarray(Math.max(0, 3 * row - 2), 3 * row + 5).includes(state) &&
-          (!row || order.indexOf(state) >= order.indexOf(path[row - 1])),
+      path.map(folded).every(
+        (state, row, all) =>
+          frameStates.map(folded).subarray(Math.max(0, 3 * row - 2), 3 * row + 5).includes(state) &&
+          (!row || order.indexOf(state) >= order.indexOf(all[row - 1])),
       );
     const share = (some, weigh, at) =>
       mean(some.map((path) => (path[at >> 2] === (at & 3) ? weigh(path) : 0))) / mean(some.map(weigh));
@@ -147,7 +154,7 @@ describe("the recipe of the English networks", () => {
       firstUpdates: 400,
       updates: 400,
       checkpoint: 200,
-      checks: [],
+      rooms: [],
       report() {},
     };
     let trainer;
@@ -165,7 +172,7 @@ describe("the recipe of the English networks", () => {
     it("finds the words from a flat start", async () => {
       const [first, second] = [await said("yellow"), await said("house")];
       const scores = (await prepareAligner(settings)).scoreFrames(
-        logMelAnalyser()(await scene(0.5, first, 0.4, second, 0.5)),
+        analyse(await scene(0.5, first, 0.4, second, 0.5)),
       );
       const edges = [50, 50 + first.length / 160, 90 + first.length / 160, 90 + (first.length + second.length) / 160];
       wordSpans(labelFrames("yellow house", scores))
@@ -180,8 +187,8 @@ describe("the recipe of the English networks", () => {
       assert.deepEqual(simulator.recognize(samples), ["cold", "water", "fish"]);
       const { batch, networks, counts } = trainer;
       batch.clear();
-      assert.deepEqual(batch.add(logMelAnalyser()(samples)), [0, fixed.length]);
-      networks[0].forward(batch.input, batch.gaps);
+      assert.deepEqual(batch.add({ logMel: analyse(samples) }), [0, fixed.length]);
+      trainer.forward(0);
       const offsets = priorOffsets(counts);
       const spreadOf = (values) => Math.sqrt(mean(values.map((value) => (value - mean(values)) ** 2)));
       const spreads = fixed.map((scores, step) => {
