@@ -1,4 +1,4 @@
-// Follows "Adding a method" of docs/architecture.md in a copy of the sources.
+// Follows "Adding a method" of docs/internals/architecture.md in a copy of the sources.
 import assert from "node:assert/strict";
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -10,7 +10,7 @@ import { assertClose } from "../support/core.js";
 import { needPrograms } from "../support/needs.js";
 import { whistledWords } from "../support/speech.js";
 
-const recipe = readFileSync(packagePath("docs/architecture.md"), "utf8").split("## Adding a method")[1];
+const recipe = readFileSync(packagePath("docs/internals/architecture.md"), "utf8").split("## Adding a method")[1];
 const blockOf = (language) => RegExp("```" + language + "\n([^]*?)```").exec(recipe)[1];
 
 function follow(root) {

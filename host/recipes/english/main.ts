@@ -1,4 +1,4 @@
-// `npm run english`: makes the bundled phone networks. docs/english.md describes it. Users never need to run it.
+// `npm run english`: makes the bundled phone networks. docs/internals/english.md describes it. Users never need to run it.
 import { Command } from "commander";
 import { LifterError } from "../../../device/errors.js";
 import { packagePath } from "../../../device/package-root.js";

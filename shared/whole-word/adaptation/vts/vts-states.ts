@@ -1,4 +1,4 @@
-// The states of the vts adapter, and the conditions on which it leaves them. docs/architecture.md draws them.
+// The states of the vts adapter, and the conditions on which it leaves them. docs/internals/architecture.md draws them.
 import type { Int, Q7 } from "../../../arithmetic/formats.js";
 import { magnitude, maximum } from "../../../arithmetic/integers.js";
 import { NO_BYTES, wrapSub } from "../../../arithmetic/primitives.js";

@@ -13,7 +13,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const mean = (values) => sum(values) / values.length;
 const pairsOf = (bands) => bands.flatMap((value, band) => (band % 2 ? [] : (value + bands[band + 1]) / 2));
 
-/** As docs/english.md describes the input, in 1/32 of a nat. */
+/** As docs/internals/english.md describes the input, in 1/32 of a nat. */
 function inputsOf(frames) {
   let running, floor, ceiling;
   return Array.from({ length: Math.floor(frames.length / 3) }, (_, step) => {

@@ -126,8 +126,8 @@ describe("the vts adapter", () => {
     assertClose(jumped.at(-1) - jumped[0], 20, 1);
   });
 
-  it("makes the transitions that docs/architecture.md draws, and no others", async () => {
-    const [, diagram] = readFileSync(packagePath("docs/architecture.md"), "utf8").split("stateDiagram");
+  it("makes the transitions that docs/internals/architecture.md draws, and no others", async () => {
+    const [, diagram] = readFileSync(packagePath("docs/internals/architecture.md"), "utf8").split("stateDiagram");
     const drawn = diagram.match(/(?<=^ +)\w+ --> \w+/gm);
     const seen = new Set();
     const speech = await digits();
