@@ -23,7 +23,7 @@ import {
   restartAcceptance,
   weighToken,
 } from "./grammar/acceptance.js";
-import { ageOfToken, BestTokens, findBestTokens, hasCandidate, mayGoOn, scoreOfToken } from "./grammar/best-tokens.js";
+import { ageOfToken, BestTokens, findBestTokens, hasCandidate, isCommandUnderWay, isOpenEndOutdone, mayGoOn, scoreOfToken } from "./grammar/best-tokens.js";
 import { isFinalNode } from "./grammar/graph.js";
 import {
   advanceGraphSearch,
@@ -157,12 +157,10 @@ function settleOpenEnd(decoder: TypedDecoder, results: Results): boolean {
   const token = decoder.bestTokens.open;
   if (token === NO_TOKEN) return false;
   const score = tokens.scores[token];
-  const longerMayWin =
-    search.spotting && tokens.scores[search.best] > score && tokens.histories[search.best] !== NO_LINK;
-  const wait = longerMayWin ? decoder.endpointer.patience : OPEN_END_FRAMES;
-  if (!search.ended && ageOfToken(search, token) < wait) return false;
+  const outdone = isOpenEndOutdone(decoder.bestTokens, search);
+  if (!search.ended && ageOfToken(search, token) < (outdone ? decoder.endpointer.patience : OPEN_END_FRAMES)) return false;
   tokens.scores[token] = DEAD;
-  if (score < search.leadScore - search.settings.nothingCost) return false;
+  if ((outdone && !search.spotting) || score < search.leadScore - search.settings.nothingCost) return false;
   decoder.weighed = false;
   if (weighToken(acceptance, search, token)) {
     acceptPhrase(acceptance, search, results);
@@ -236,9 +234,11 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
 
 function passTime(decoder: TypedDecoder, results: Results): void {
   const search = decoder.search;
-  const underWay = search.tokens.scores[search.best] > search.leadScore + search.settings.phoneCost;
-  if (underWay || decoder.acceptance.reporting) return;
-  if (sleepIfIdle(decoder.acceptance.wakeState, results, search.frame)) startAgain(decoder);
+  const wakeState = decoder.acceptance.wakeState;
+  const deadline = wrapAdd(wakeState.lastHeard, wakeState.timeout);
+  const speaking = decoder.endpointer.state !== ENDPOINT_WAITING;
+  if (decoder.acceptance.reporting || (speaking && isCommandUnderWay(decoder.bestTokens, search, deadline))) return;
+  if (sleepIfIdle(wakeState, results, search.frame)) startAgain(decoder);
 }
 
 /** The longest pause within a command. */

@@ -29,7 +29,11 @@ export interface Material {
  * and these set that mix: a board hears far more talk than commands, and a wake phrase faces all of it.
  */
 export const TRIAL_WEIGHTS: Record<string, number> = {
-  "words ignoring": 2,
+  sentences: 3,
+  recorded: 2,
+  wake: 2,
+  woken: 1.5,
+  "words ignoring": 3,
   "wake ignoring": 6,
   "phrases ignoring": 4,
   "recorded ignoring": 2,

@@ -2,7 +2,7 @@
 // the listener or is reported.
 import type { Int, Score } from "../../arithmetic/formats.js";
 import { maximum, minimum } from "../../arithmetic/integers.js";
-import { hasSteering, wrapAdd } from "../../arithmetic/primitives.js";
+import { hasSteering, wrapAdd, wrapSub } from "../../arithmetic/primitives.js";
 import {
   bindConfidenceRule,
   confidenceOf,
@@ -194,6 +194,9 @@ export function weighToken(acceptance: Acceptance, search: GraphSearch, token: I
   phrase.opening = openingAt(search, phrase.starts[0]);
   const wake = wakeEntry(acceptance, search.graph);
   if ((acceptance.wakeState.asleep && wake === NO_ENTRY) || !hasCommand(phrase, search.graph)) return false;
+  // Another reading of the wake phrase that has just been accepted is no second waking.
+  if (!acceptance.wakeState.asleep && wake === phrase.end - 1 && search.listening && wrapSub(phrase.starts[0], acceptance.wakeState.lastHeard) < 0)
+    return false;
   // Asleep, the wake phrase and a command that follows at once vouch for each other. Awake, it has had its say.
   if (!acceptance.wakeState.asleep && wake !== NO_ENTRY && wake < phrase.end - 1) dropThrough(phrase, wake);
   acceptance.confidence = phraseConfidence(acceptance, search, isOpenEnd(search, nodeOfKey(search.tokens.keys[token])));
@@ -222,7 +225,7 @@ export function acceptPhrase(acceptance: Acceptance, search: GraphSearch, result
   acceptance.confidence = NO_CONFIDENCE;
   acceptance.wakeState.lastHeard = phrase.starts[phrase.end - 1];
   // What was obeyed is no talk to hold against the next command.
-  search.recent.known = 0;
+  search.recent.known = minimum(search.recent.known, stepsAgo(search.frame, acceptance.wakeState.lastHeard));
   acceptance.reporting = phrase.first < phrase.end;
   acceptance.reported = acceptance.reported || acceptance.reporting;
 }

@@ -21,6 +21,8 @@ export class BestTokens {
   open: Int = 0;
   /** In a pause within a command. */
   paused: Int = 0;
+  /** With any word behind it. */
+  worded: Int = 0;
 }
 
 export function scoreOfToken(search: GraphSearch, token: Int): Score {
@@ -44,12 +46,14 @@ export function findBestTokens(bestTokens: BestTokens, search: GraphSearch, pati
   bestTokens.closed = NO_TOKEN;
   bestTokens.open = NO_TOKEN;
   bestTokens.paused = NO_TOKEN;
+  bestTokens.worded = NO_TOKEN;
   for (let token = tokens.first; token < tokens.end; token++) {
     const node = nodeOfKey(tokens.keys[token]);
     const pausing = search.graph.steps[node] === NO_SPEECH_STATE;
     const within = pausing && tokens.histories[token] !== NO_LINK && !isFinalNode(search.graph, node);
     if (within && search.listening && ageOfToken(search, token) > patience + STEP_FRAMES) tokens.scores[token] = DEAD;
     if (tokens.scores[token] > tokens.scores[search.best]) search.best = token;
+    if (tokens.histories[token] !== NO_LINK) bestTokens.worded = better(search, token, bestTokens.worded);
     if (!pausing || tokens.scores[token] === DEAD) continue;
     if (tokens.histories[token] === NO_LINK) bestTokens.lead = better(search, token, bestTokens.lead);
     else if (within) bestTokens.paused = better(search, token, bestTokens.paused);
@@ -64,6 +68,22 @@ function firstFrameOf(search: GraphSearch, token: Int): Int {
   const history = search.tokens.histories[token];
   if (history === NO_LINK) return search.tokens.starts[token];
   return links.pauseEnds[linkBefore(links, history, chainLength(links, history) - 1)];
+}
+
+/** Whether a better path began before the open end did, and has not itself passed through it. */
+export function isOpenEndOutdone(bestTokens: BestTokens, search: GraphSearch): boolean {
+  const tokens = search.tokens;
+  const best = search.best;
+  if (best === bestTokens.lead || tokens.scores[best] <= tokens.scores[bestTokens.open]) return false;
+  if (!search.spotting && tokens.meanings[best] === tokens.meanings[bestTokens.open]) return false;
+  return wrapSub(firstFrameOf(search, best), tokens.starts[bestTokens.open]) < 0;
+}
+
+/** Whether a command that began before `frame` is still in the running. */
+export function isCommandUnderWay(bestTokens: BestTokens, search: GraphSearch, frame: Int): boolean {
+  const token = search.best === bestTokens.lead ? bestTokens.worded : search.best;
+  if (scoreOfToken(search, token) < search.leadScore - IN_THE_RUNNING) return false;
+  return wrapSub(firstFrameOf(search, token), frame) < 0;
 }
 
 /** Whether the best whole command explains its words as well as no command does, and no longer path has outdone it. */
