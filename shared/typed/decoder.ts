@@ -23,7 +23,16 @@ import {
   restartAcceptance,
   weighToken,
 } from "./grammar/acceptance.js";
-import { ageOfToken, BestTokens, findBestTokens, hasCandidate, isCommandUnderWay, isOpenEndOutdone, mayGoOn, scoreOfToken } from "./grammar/best-tokens.js";
+import {
+  ageOfToken,
+  BestTokens,
+  findBestTokens,
+  hasCandidate,
+  isCommandUnderWay,
+  isOpenEndOutdone,
+  mayGoOn,
+  scoreOfToken,
+} from "./grammar/best-tokens.js";
 import { isFinalNode } from "./grammar/graph.js";
 import {
   advanceGraphSearch,
@@ -158,7 +167,8 @@ function settleOpenEnd(decoder: TypedDecoder, results: Results): boolean {
   if (token === NO_TOKEN) return false;
   const score = tokens.scores[token];
   const outdone = isOpenEndOutdone(decoder.bestTokens, search);
-  if (!search.ended && ageOfToken(search, token) < (outdone ? decoder.endpointer.patience : OPEN_END_FRAMES)) return false;
+  if (!search.ended && ageOfToken(search, token) < (outdone ? decoder.endpointer.patience : OPEN_END_FRAMES))
+    return false;
   tokens.scores[token] = DEAD;
   if ((outdone && !search.spotting) || score < search.leadScore - search.settings.nothingCost) return false;
   decoder.weighed = false;

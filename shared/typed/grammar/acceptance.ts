@@ -195,7 +195,12 @@ export function weighToken(acceptance: Acceptance, search: GraphSearch, token: I
   const wake = wakeEntry(acceptance, search.graph);
   if ((acceptance.wakeState.asleep && wake === NO_ENTRY) || !hasCommand(phrase, search.graph)) return false;
   // Another reading of the wake phrase that has just been accepted is no second waking.
-  if (!acceptance.wakeState.asleep && wake === phrase.end - 1 && search.listening && wrapSub(phrase.starts[0], acceptance.wakeState.lastHeard) < 0)
+  if (
+    !acceptance.wakeState.asleep &&
+    wake === phrase.end - 1 &&
+    search.listening &&
+    wrapSub(phrase.starts[0], acceptance.wakeState.lastHeard) < 0
+  )
     return false;
   // Asleep, the wake phrase and a command that follows at once vouch for each other. Awake, it has had its say.
   if (!acceptance.wakeState.asleep && wake !== NO_ENTRY && wake < phrase.end - 1) dropThrough(phrase, wake);
