@@ -68,7 +68,8 @@ function buildFromSources(target: Target): string {
       input: compilerScript(),
       encoding: "utf8",
     });
-    if (status !== 0) throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/internals/subset.md.");
+    if (status !== 0)
+      throw new LifterError("shared/", `does not compile:\n${stderr.trim()}`, "See docs/internals/subset.md.");
     renameSync(draft, folder);
   } catch (error) {
     // Another process may have finished the same build first.

@@ -2,7 +2,7 @@
 // talk, and may sleep until it hears a wake phrase, and again once no command has come for a while. The app can overrule
 // all this, through steering.ts.
 import type { Int } from "../arithmetic/formats.js";
-import { hasSteering, NO_BYTES, NO_INT16, wrapSub } from "../arithmetic/primitives.js";
+import { hasSteering, NO_BYTES, NO_INT16, wrapAdd, wrapSub } from "../arithmetic/primitives.js";
 import { type ModelReader, readSetting, requireOfModel, sectionInt16, sectionSize } from "../model/reader.js";
 import { type Arena, takeBytes } from "../runtime/arena.js";
 import { addResult, RESULT_SLEPT, RESULT_WAKE_PHRASE, RESULT_WOKE, type Results } from "./results.js";
@@ -111,6 +111,14 @@ export function wakeUp(
 function isKeptAwake(wakeState: WakeState, frame: Int): boolean {
   if (!hasSteering(wakeState.steered)) return wakeState.timeout === 0;
   return wakeState.staysAwake || wakeState.talking || wrapSub(frame, wakeState.awakeUntil) < 0;
+}
+
+/** The frame before which a command must begin. */
+export function sleepDeadline(wakeState: WakeState): Int {
+  const timedOut = wrapAdd(wakeState.lastHeard, wakeState.timeout);
+  return hasSteering(wakeState.steered) && wrapSub(wakeState.awakeUntil, timedOut) > 0
+    ? wakeState.awakeUntil
+    : timedOut;
 }
 
 /** Call it while listening, whenever no command may be under way. Returns whether it has just gone to sleep. */

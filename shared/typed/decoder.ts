@@ -10,7 +10,7 @@ import { Endpointer, restartEndpointer } from "../listening/endpointer.js";
 import { chainLength, NO_LINK } from "../listening/links.js";
 import type { Meter } from "../listening/meter.js";
 import { addResult, MAX_WORDS, RESULT_END, type Results } from "../listening/results.js";
-import { isTalking, MAX_WAKE_TIMEOUT, sleepIfIdle } from "../listening/wake-state.js";
+import { isTalking, MAX_WAKE_TIMEOUT, sleepDeadline, sleepIfIdle } from "../listening/wake-state.js";
 import type { ModelReader } from "../model/reader.js";
 import type { Arena } from "../runtime/arena.js";
 import {
@@ -221,7 +221,7 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   const lastChance = over && spoken && (talking || decoder.acceptance.confidence === NO_CONFIDENCE);
   const weighs = (candidate || lastChance) && decoder.bestTokens.closed !== NO_TOKEN;
   if (weighs && !decoder.weighed) weighToken(decoder.acceptance, search, decoder.bestTokens.closed);
-  // With the button down it is weighed at the usual time, but the verdict waits, as the command may yet go on.
+  // With the button down it is weighed at the usual time, but is not yet accepted or rejected, as the command may yet go on.
   const waits = talking && !search.ended;
   decoder.weighed = waits && (weighs || decoder.weighed);
   if (waits) return;
@@ -245,7 +245,7 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
 function passTime(decoder: TypedDecoder, results: Results): void {
   const search = decoder.search;
   const wakeState = decoder.acceptance.wakeState;
-  const deadline = wrapAdd(wakeState.lastHeard, wakeState.timeout);
+  const deadline = sleepDeadline(wakeState);
   const speaking = decoder.endpointer.state !== ENDPOINT_WAITING;
   if (decoder.acceptance.reporting || (speaking && isCommandUnderWay(decoder.bestTokens, search, deadline))) return;
   if (sleepIfIdle(wakeState, results, search.frame)) startAgain(decoder);

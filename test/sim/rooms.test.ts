@@ -4,7 +4,8 @@ import { seededRandom } from "../../sim/sounds.js";
 
 const RATE = 16000;
 const energyOf = (samples) => samples.reduce((sum, sample) => sum + sample * sample, 0);
-const rooms = (settings) => [1, 2, 3, 4, 5, 6].map((seed) => simulateRoom({ rate: RATE, ...settings }, seededRandom(seed)));
+const rooms = (settings) =>
+  [1, 2, 3, 4, 5, 6].map((seed) => simulateRoom({ rate: RATE, ...settings }, seededRandom(seed)));
 
 describe("a simulated room", () => {
   it("rings for the time that was asked, by Schroeder's integral", () => {

@@ -5,7 +5,14 @@ export const HOOD_COMMANDS = [
   ...each(["turn on", "turn off"], ["the fan", "the light"]),
   ...each(["set the fan to"], ["low", "medium", "high"]),
   ...each(["make the light"], ["brighter", "warmer"]),
-  ...["start the timer", "cancel the timer", "reset the filter", "boost the fan", "lock the controls", "start night mode"],
+  ...[
+    "start the timer",
+    "cancel the timer",
+    "reset the filter",
+    "boost the fan",
+    "lock the controls",
+    "start night mode",
+  ],
 ];
 
 export const HOUSE_COMMANDS = [
@@ -17,15 +24,41 @@ export const HOUSE_COMMANDS = [
 
 export const NEAR_MISSES = [
   // Opposites.
-  ...["lock the front door", "close the garage", "stop the oven", "stop cleaning", "disarm the alarm", "turn off the heating"],
+  ...[
+    "lock the front door",
+    "close the garage",
+    "stop the oven",
+    "stop cleaning",
+    "disarm the alarm",
+    "turn off the heating",
+  ],
   ...["lower the blinds", "play the last song", "decrease the volume", "disable guest mode", "open the window"],
   ...["switch off the kettle", "move the bed down", "unlock the controls", "stop night mode", "make the light dimmer"],
   // Negations.
   ...each(["don't", "do not"], ["open the garage", "start the oven", "call the nurse", "turn on the fan"]),
-  ...["never unlock the front door", "I won't start cleaning", "no need to water the plants", "you must not arm the alarm"],
+  ...[
+    "never unlock the front door",
+    "I won't start cleaning",
+    "no need to water the plants",
+    "you must not arm the alarm",
+  ],
   // Another word.
-  ...["unlock the back door", "open the carriage", "start the engine", "start reading", "call the police", "water the lawn"],
-  ...["turn on the van", "turn off the night", "set the fan to slow", "reset the timer", "boost the heat", "raise the blinders"],
+  ...[
+    "unlock the back door",
+    "open the carriage",
+    "start the engine",
+    "start reading",
+    "call the police",
+    "water the lawn",
+  ],
+  ...[
+    "turn on the van",
+    "turn off the night",
+    "set the fan to slow",
+    "reset the timer",
+    "boost the heat",
+    "raise the blinders",
+  ],
   ...["play the next show", "close the wardrobe", "switch on the kitchen", "move the head up", "cancel the order"],
   // A part, or more.
   ...["the front door", "turn on the", "start the", "the next song", "start the oven tomorrow morning"],
@@ -33,5 +66,7 @@ export const NEAR_MISSES = [
 ];
 
 export const NUMBER_COMMAND = "set a timer for {1..99:n} minutes";
-export const NUMBERS = [13, 14, 15, 16, 17, 18, 19, 30, 40, 50, 60, 70, 80, 90, 2, 5, 9, 12, 20, 25, 38, 46, 59, 64, 73];
+export const NUMBERS = [
+  13, 14, 15, 16, 17, 18, 19, 30, 40, 50, 60, 70, 80, 90, 2, 5, 9, 12, 20, 25, 38, 46, 59, 64, 73,
+];
 export const VOICES = ["awb", "kal16", "rms", "slt"];

@@ -11,7 +11,15 @@ import { type Sections, unpackSections } from "../../model/container.js";
 import { assembleModel, loadModel, saveModel } from "../../model/model.js";
 import { reliability, type ReliabilityBin, reliabilityPlot } from "../confidence/reliability.js";
 import { RoomBank } from "../english/room-bank.js";
-import { decisionsOf, fitTyped, type Outcome, outcomeInFormat2, outcomeOf, streamsOfRound, summary } from "./outcomes.js";
+import {
+  decisionsOf,
+  fitTyped,
+  type Outcome,
+  outcomeInFormat2,
+  outcomeOf,
+  streamsOfRound,
+  summary,
+} from "./outcomes.js";
 import { readBackgrounds, readSpeech, type Sources } from "./speech.js";
 
 interface Flags extends Sources {
@@ -61,6 +69,7 @@ await new Command("npm run confidence --")
   .requiredOption("--work <folder>", "the work folder of `npm run english`")
   .requiredOption("--corpora <corpus...>", "as it was given them, for their held-out speakers; the first lends talk")
   .requiredOption("--words <manifest>", "single words, by speakers that it was not given")
+  .requiredOption("--imperatives <manifest>", "other sentences of synthetic-voices.js than it was given")
   .requiredOption("--sentences <file...>", "a YAML file of one intent, and a table of file<TAB>slots as JSON")
   .requiredOption("--recorded <folder...>", "a speaker's train.tsv, test.tsv and unknown.tsv")
   .requiredOption("--sounds <folder...>", "noise and other sounds")

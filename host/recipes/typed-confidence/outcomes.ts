@@ -30,6 +30,7 @@ export interface Material {
  */
 export const TRIAL_WEIGHTS: Record<string, number> = {
   sentences: 3,
+  imperatives: 2,
   recorded: 2,
   wake: 2,
   woken: 1.5,

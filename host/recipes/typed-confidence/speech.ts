@@ -9,7 +9,7 @@ import { readCorpus } from "../english/corpora.js";
 import { LabelledSpeech, storeCorpus } from "../english/labelled-speech.js";
 import { musicPlayer } from "../english/music.js";
 import type { RoomBank } from "../english/room-bank.js";
-import { heldOutPhrases, trimmed } from "./phrases.js";
+import { heldOutPhrases, type Phrase, trimmed } from "./phrases.js";
 import { type Backgrounds, makeBackgrounds, RATE } from "./streams.js";
 import type { Speech } from "./trials.js";
 
@@ -17,8 +17,9 @@ export interface Sources {
   /** The work folder of the networks' recipe, and corpora that it has labelled there. The first lends the talk. */
   work: string;
   corpora: string[];
-  /** A manifest of single words. */
+  /** Manifests of single words, and of synthetic-voices.ts's sentences. */
   words: string;
+  imperatives: string;
   /** A YAML file of one intent, and a table of file<TAB>slots as JSON, whose files lie in the folder of its own name. */
   sentences: [grammar: string, table: string];
   /** A folder for each speaker, with the manifests train.tsv, test.tsv and unknown.tsv. */
@@ -39,6 +40,13 @@ async function inTurn<Item, Made>(items: Item[], make: (item: Item) => Promise<M
   return made;
 }
 
+async function phrasesOf(manifest: string, most: number): Promise<Phrase[]> {
+  return inTurn(spread(await readCorpus(manifest), most), async ({ path, text }) => ({
+    words: text.split(" "),
+    samples: trimmed(await samplesOf(path)),
+  }));
+}
+
 export async function readSpeech(sources: Sources): Promise<Speech> {
   const corpora = await inTurn(sources.corpora, async (corpus) =>
     LabelledSpeech.of(await storeCorpus(sources.work, corpus, console.error), "network", undefined, console.error),
@@ -57,10 +65,8 @@ export async function readSpeech(sources: Sources): Promise<Speech> {
       store.clips.filter(({ frames }) => frames > 300),
       TALK_CLIPS,
     ).map((clip) => store.read(clip)),
-    words: await inTurn(spread(await readCorpus(sources.words), WORD_TAKES), async ({ path, text }) => ({
-      words: [text],
-      samples: trimmed(await samplesOf(path)),
-    })),
+    words: await phrasesOf(sources.words, WORD_TAKES),
+    imperatives: await phrasesOf(sources.imperatives, WORD_TAKES),
     sentences: {
       grammar: readFileSync(grammar, "utf8"),
       takes: await inTurn(rows, async ([name, slots]) => ({

@@ -4,7 +4,7 @@ import { between, type Random } from "../../../sim/sounds.js";
 import type { Take } from "../../audio/takes.js";
 import type { Commands, CompileOptions } from "../../typed/compiling/compile.js";
 import { lookUp } from "../../typed/english/dictionary.js";
-import { isFunctionWord, soundsOf, wordsNear } from "../../typed/english/rival-words.js";
+import { isFunctionWord, numbersLike, oppositesOf, soundsOf, wordsNear } from "../../typed/english/rival-words.js";
 import { meaningOf, WAKING } from "./decisions.js";
 import { type Phrase, phonesIn } from "./phrases.js";
 import { joined, RATE, type Said, type Scene, SCENES } from "./streams.js";
@@ -21,6 +21,8 @@ export interface Trial {
 
 export interface Speech {
   phrases: Phrase[];
+  /** Imperatives with opposites and numbers, which real corpora lack. */
+  imperatives: Phrase[];
   /** Single words, by strangers. */
   words: Phrase[];
   /** Real commands with slots, and the YAML that has them. */
@@ -143,6 +145,23 @@ export class Trials {
     return { kind: "phrases", commands: textOf(lines), scene, said };
   }
 
+  /** Each is a command, or has an opposite or a like number in place of a command's, or both are commands. */
+  imperatives(scene: Scene): Trial {
+    const swapsOf = ({ words }: Phrase): string[] =>
+      words.flatMap((word, at) =>
+        [...oppositesOf(word), ...numbersLike(word)].map((other) => words.with(at, other).join(" ")),
+      );
+    const spoken = this.some(
+      this.speech.imperatives.filter((phrase) => swapsOf(phrase).length > 0),
+      36,
+    );
+    const lines = spoken.flatMap(
+      (phrase, at) => [[lineOf(phrase)], [this.any(swapsOf(phrase))], [lineOf(phrase), ...swapsOf(phrase)]][at % 3],
+    );
+    const said = spoken.map((phrase) => saying(phrase, lines.includes(lineOf(phrase))));
+    return { kind: "imperatives", commands: textOf(lines), scene, said };
+  }
+
   /** With `lacking`, the grammar has lost every value with some word, so the sentences that need one are near misses. */
   sentences(scene: Scene, lacking: boolean): Trial {
     const { grammar, takes } = this.speech.sentences;
@@ -244,5 +263,7 @@ export class Trials {
     for (const scene of ["near", "near", "far", "music"] as const) yield this.ignored(scene, "wake");
     for (const model of ["phrases", "recorded", "spotted"] as const)
       yield this.ignored(this.any(["near", "far", "music"] as const), model);
+    for (const scene of ["near", "near", "far", "far", "far", "sounds", "music", "radio"] as const)
+      yield this.imperatives(scene);
   }
 }

@@ -21,8 +21,8 @@ export interface Rival {
 
 /** In nats: by how much better than the command a rival must fit. Sounds that differ by a phone are easily misheard. */
 export const RIVAL_COSTS: Record<RivalKind | "own", number> = {
-  opposite: 4,
-  number: 2,
+  opposite: 1,
+  number: 1,
   sound: 10,
   negation: 2,
   part: 2,

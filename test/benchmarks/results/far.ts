@@ -22,7 +22,10 @@ const sorted = (slots = {}) => JSON.stringify(Object.entries(slots).sort());
 let convolver;
 function fromAfar(samples, random) {
   const room = simulateRoom({ rate: RATE, distance: between(random, 2, 4) }, random);
-  return (convolver ??= new Convolver()).convolve(joined([samples, new Float32Array(RATE / 2)]), Float32Array.from(room));
+  return (convolver ??= new Convolver()).convolve(
+    joined([samples, new Float32Array(RATE / 2)]),
+    Float32Array.from(room),
+  );
 }
 
 const otherSounds = new Map();
@@ -30,7 +33,8 @@ async function otherSound(file) {
   if (!otherSounds.has(file)) {
     const pieces = [];
     for await (const samples of await openAudio(join(speech, "test", file), { rate: RATE }))
-      if (pieces.push(samples.slice()) && pieces.reduce((sum, { length }) => sum + length, 0) > OTHER_SECONDS * RATE) break;
+      if (pieces.push(samples.slice()) && pieces.reduce((sum, { length }) => sum + length, 0) > OTHER_SECONDS * RATE)
+        break;
     otherSounds.set(file, levelled(fromAfar(joined(pieces), seededRandom(2))));
   }
   return otherSounds.get(file);
@@ -44,7 +48,11 @@ async function listenInScene(model, takes, sceneName, answerOf) {
   let at = 0;
   return takes.map(({ samples, answer }) => {
     const voice = levelled(sceneName === "near" ? trimmed(samples) : fromAfar(trimmed(samples), random));
-    const part = joined([new Float32Array((GAP_SECONDS * RATE) / 2), voice, new Float32Array((GAP_SECONDS * RATE) / 2)]);
+    const part = joined([
+      new Float32Array((GAP_SECONDS * RATE) / 2),
+      voice,
+      new Float32Array((GAP_SECONDS * RATE) / 2),
+    ]);
     const [humGain, gain] = [fromDb(HUM_DB), fromDb(decibels)];
     for (let i = 0; i < part.length; i++, at++)
       part[i] = LEVEL * (part[i] + humGain * hum[at % hum.length] + (other ? gain * other[at % other.length] : 0));
@@ -64,8 +72,13 @@ async function wordTakes(count, ...path) {
 async function* runsOf(task) {
   if (task.startsWith("orders")) {
     const takes = [];
-    for await (const { slots, audio } of readOrders(join(speech, "test"), "orders")) takes.push({ samples: audio.samples, answer: sorted(slots) });
-    yield [await compile(ORDER_COMMANDS, { network: task === "orders" ? "full" : "small" }), spread(takes, 170), ({ slots }) => sorted(slots)];
+    for await (const { slots, audio } of readOrders(join(speech, "test"), "orders"))
+      takes.push({ samples: audio.samples, answer: sorted(slots) });
+    yield [
+      await compile(ORDER_COMMANDS, { network: task === "orders" ? "full" : "small" }),
+      spread(takes, 170),
+      ({ slots }) => sorted(slots),
+    ];
   } else if (task === "words") {
     yield [await compile({ text: TEN_WORDS.join("\n") }), await wordTakes(300, "commands.tsv")];
   } else if (task === "wake") {
@@ -73,7 +86,9 @@ async function* runsOf(task) {
   } else {
     for (const speaker of ARABIC_SPEAKERS) {
       const takes = await takesOf(speech, "test", `arabic-${speaker}/train.tsv`);
-      const model = await kept(`arabic-${speaker}-${task}`, () => (task === "train" ? train(takes) : compile(undefined, { takes })));
+      const model = await kept(`arabic-${speaker}-${task}`, () =>
+        task === "train" ? train(takes) : compile(undefined, { takes }),
+      );
       yield [model, await wordTakes(50, `arabic-${speaker}/test.tsv`)];
     }
   }
@@ -86,7 +101,12 @@ export async function far(task) {
     for (const name in outcomes) outcomes[name].push(...(await listenInScene(model, takes, name, answerOf)));
   }
   const percent = (all, kind) => (100 * all.filter((one) => one[kind]).length) / all.length;
-  return Object.fromEntries(Object.entries(outcomes).map(([name, all]) => [name, { failed: percent(all, "failed"), wrong: percent(all, "wrong") }]));
+  return Object.fromEntries(
+    Object.entries(outcomes).map(([name, all]) => [
+      name,
+      { failed: percent(all, "failed"), wrong: percent(all, "wrong") },
+    ]),
+  );
 }
 
 /** The percentage of sentences, each in every voice, for which `counts` holds of what was obeyed. */
@@ -94,18 +114,28 @@ async function shareOf(model, texts, counts) {
   let count = 0;
   for (const voice of house.VOICES) {
     for (const [at, text] of texts.entries())
-      count += +counts(listenTo(model, await scene(1, await said(text, { voice }), 1.5)).filter(({ intent }) => intent), text, at);
+      count += +counts(
+        listenTo(model, await scene(1, await said(text, { voice }), 1.5)).filter(({ intent }) => intent),
+        text,
+        at,
+      );
   }
   return (100 * count) / (texts.length * house.VOICES.length);
 }
 
 export async function nearMisses(rivals) {
-  const [commands, timer] = await Promise.all([house.HOUSE_COMMANDS.join("\n"), house.NUMBER_COMMAND].map((text) => typedModel(text, { rivals: rivals === "with" })));
+  const [commands, timer] = await Promise.all(
+    [house.HOUSE_COMMANDS.join("\n"), house.NUMBER_COMMAND].map((text) =>
+      typedModel(text, { rivals: rivals === "with" }),
+    ),
+  );
   const numbers = house.NUMBERS.map((number) => house.NUMBER_COMMAND.replace(/{.*}/, `${number}`));
   return {
     obeyed: await shareOf(commands, house.NEAR_MISSES, (heard) => heard.length > 0),
     lost: await shareOf(commands, house.HOUSE_COMMANDS, (heard, text) => heard[0]?.intent !== text),
-    numbersWrong: await shareOf(timer, numbers, (heard, _, at) => heard.some(({ slots }) => slots.n !== house.NUMBERS[at])),
+    numbersWrong: await shareOf(timer, numbers, (heard, _, at) =>
+      heard.some(({ slots }) => slots.n !== house.NUMBERS[at]),
+    ),
     numbersLost: await shareOf(timer, numbers, (heard) => heard.length === 0),
   };
 }

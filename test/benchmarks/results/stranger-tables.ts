@@ -122,7 +122,9 @@ export function headlineTable(results) {
   const orders = (row) => both("orders", row, "Clean", "Kitchen");
   const fromAfar = (label, scene) => [
     label,
-    ...["Lifter", "", "Picovoice Rhino 1.6"].map((row) => row && cell("rhino", row, scene).replace(/(.*) \((.*)\)/, "$1 % / $2 %")),
+    ...["Lifter", "", "Picovoice Rhino 1.6"].map(
+      (row) => row && cell("rhino", row, scene).replace(/(.*) \((.*)\)/, "$1 % / $2 %"),
+    ),
   ];
   return table(
     ["Task", "Lifter", "PocketSphinx, 6 MB", "Picovoice Rhino"],

@@ -73,7 +73,7 @@ describe("the recipe of the English networks", () => {
         return (at(2e-3) - at(-2e-3)) / 4e-3 - direction.reduce((sum, part, i) => sum + part * gradient.values[i], 0);
       });
       weights.values.set(start);
-      const error = (Math.sqrt(start.length * mean(gaps.map((gap) => gap * gap)))) / norm;
+      const error = Math.sqrt(start.length * mean(gaps.map((gap) => gap * gap))) / norm;
       assert.ok(error < 0.1, `the gradient is off by ${error} of its length`);
     }
   });
@@ -106,7 +106,10 @@ describe("the recipe of the English networks", () => {
     const isLabelled = (path) =>
       path.map(folded).every(
         (state, row, all) =>
-          frameStates.map(folded).subarray(Math.max(0, 3 * row - 2), 3 * row + 5).includes(state) &&
+          frameStates
+            .map(folded)
+            .subarray(Math.max(0, 3 * row - 2), 3 * row + 5)
+            .includes(state) &&
           (!row || order.indexOf(state) >= order.indexOf(all[row - 1])),
       );
     const share = (some, weigh, at) =>
@@ -171,9 +174,7 @@ describe("the recipe of the English networks", () => {
 
     it("finds the words from a flat start", async () => {
       const [first, second] = [await said("yellow"), await said("house")];
-      const scores = (await prepareAligner(settings)).scoreFrames(
-        analyse(await scene(0.5, first, 0.4, second, 0.5)),
-      );
+      const scores = (await prepareAligner(settings)).scoreFrames(analyse(await scene(0.5, first, 0.4, second, 0.5)));
       const edges = [50, 50 + first.length / 160, 90 + first.length / 160, 90 + (first.length + second.length) / 160];
       wordSpans(labelFrames("yellow house", scores))
         .flat()

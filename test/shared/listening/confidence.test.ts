@@ -7,7 +7,8 @@ import { bell, seededRandom } from "../../../sim/sounds.js";
 
 const KINDS = 6;
 const logistic = (odds) => 1 / (1 + Math.exp(-odds));
-const integers = (length, most) => fc.array(fc.integer({ min: -most, max: most }), { minLength: length, maxLength: length });
+const integers = (length, most) =>
+  fc.array(fc.integer({ min: -most, max: most }), { minLength: length, maxLength: length });
 
 describe("the confidence", () => {
   it("is its perceptron's, in float64", () => {
@@ -40,7 +41,8 @@ describe("the confidence", () => {
       assert.ok(gaps.reduce((sum, gap) => sum + gap) / gaps.length < 0.03);
       const bins = reliability(weights, unseen);
       assert.equal(bins.length, 10);
-      for (const { confidence, right } of bins) assert.ok(Math.abs(confidence - right) < 0.07, `${confidence}: ${right}`);
+      for (const { confidence, right } of bins)
+        assert.ok(Math.abs(confidence - right) < 0.07, `${confidence}: ${right}`);
     });
 
     it("keeps to a direction that it is given, even against the data", () => {

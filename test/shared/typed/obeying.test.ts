@@ -39,7 +39,10 @@ describe("obeying", () => {
   ]) {
     it(`takes "${meant}", and not "${other}"`, async () => {
       const model = await typedModel(commands);
-      assert.deepEqual((await obeyed(model, other)).flat(), []);
+      assert.deepEqual(
+        (await obeyed(model, other)).flat().map(({ text }) => text),
+        [],
+      );
       assert.ok((await obeyed(model, meant)).flat().length >= VOICES.length - 1);
     });
   }
@@ -55,11 +58,18 @@ describe("obeying", () => {
   for (const [commands, text, slots] of [
     ["set a timer for {1..60:n} minutes", "set a timer for forty minutes", { n: 40 }],
     ["set bed light brightness to {1..100:n} percent", "set bed light brightness to fifty percent", { n: 50 }],
-    ["set a timer for {1..12:h} hours [and {1..59:m} minutes]", "set a timer for three hours and ten minutes", { h: 3, m: 10 }],
+    [
+      "set a timer for {1..12:h} hours [and {1..59:m} minutes]",
+      "set a timer for three hours and ten minutes",
+      { h: 3, m: 10 },
+    ],
   ]) {
     it(`has every slot of "${text}", or rejects it`, async () => {
       const heard = (await slotsObeyed(await typedModel(commands), text)).flat();
-      assert.deepEqual(heard, heard.map(() => slots));
+      assert.deepEqual(
+        heard,
+        heard.map(() => slots),
+      );
       assert.ok(heard.length >= VOICES.length - 1);
     });
   }
@@ -69,14 +79,19 @@ describe("obeying", () => {
     const whole = { size: "large", coffeeDrink: "latte", milkAmount: "skim milk" };
     for (const between of [[0.6], [0.15, "um", 0.15], [0.4, "uh", 0.4]]) {
       const heard = (await slotsObeyed(model, ["can I get a large latte", ...between, "with skim milk"])).flat();
-      assert.deepEqual(heard, heard.map(() => whole), `${between}`);
+      assert.deepEqual(
+        heard,
+        heard.map(() => whole),
+        `${between}`,
+      );
       if (between.length === 1) assert.ok(heard.length >= VOICES.length - 1);
     }
   });
 
   it("waits as long as --pause says", async () => {
     const speech = await scene(1, "turn the lights", 1.4, "on", 2.5);
-    const reports = async (options) => reportsOf(await typedModel("turn the lights\nturn the lights on", options), speech);
+    const reports = async (options) =>
+      reportsOf(await typedModel("turn the lights\nturn the lights on", options), speech);
     assert.deepEqual([await reports({}), await reports({ pause: 2 })], [["turn the lights"], ["turn the lights on"]]);
     await assert.rejects(typedModel("stop", { pause: 9 }), /pause: 9 is out of range/);
   });
@@ -88,20 +103,32 @@ describe("obeying", () => {
   });
 
   it("tells a recorded command from one with another word in it", async () => {
-    const take = async (text, stretch) => ({ rate: RATE, samples: await scene(0.5, await said(text, { stretch }), 0.5) });
+    const take = async (text, stretch) => ({
+      rate: RATE,
+      samples: await scene(0.5, await said(text, { stretch }), 0.5),
+    });
     const takes = [];
     for (const stretch of [0.9, 1, 1.15])
       takes.push({ path: `${stretch}.wav`, words: ["cinq"], audio: await take("mee new tur sank mee newt", stretch) });
     const model = await compile(undefined, { takes });
     const reports = async (text) => reportsOf(model, (await take(text, 1.07)).samples);
-    assert.deepEqual([await reports("mee new tur sank mee newt"), await reports("mee new tur set mee newt")], [["cinq"], []]);
+    assert.deepEqual(
+      [await reports("mee new tur sank mee newt"), await reports("mee new tur set mee newt")],
+      [["cinq"], []],
+    );
   });
 
   it("hears no command in five minutes of a café", async function () {
     needCorpus(this);
     const { samples } = await readAudio(corpusPath("noise/test/cafe.wav"), { rate: RATE });
     const model = await typedModel("turn (on|off) the kitchen light\nset a timer for {1..60:minutes} minute[s]");
-    assert.deepEqual(reportsOf(model, Int16Array.from({ length: 300 * RATE }, (_, at) => samples[at % samples.length])), []);
+    assert.deepEqual(
+      reportsOf(
+        model,
+        Int16Array.from({ length: 300 * RATE }, (_, at) => samples[at % samples.length]),
+      ),
+      [],
+    );
   });
 
   it("hears no word in two minutes of music", async function () {
@@ -109,7 +136,13 @@ describe("obeying", () => {
     const [play, random] = [musicPlayer(SOUND_FONT, RATE), seededRandom(77)];
     const model = await typedModel("yes no up down left right on off stop go".replaceAll(" ", "\n"));
     for (let piece = 0; piece < 12; piece++)
-      assert.deepEqual(reportsOf(model, Int16Array.from(play(10 * RATE, random), (sample) => 30000 * sample)), []);
+      assert.deepEqual(
+        reportsOf(
+          model,
+          Int16Array.from(play(10 * RATE, random), (sample) => 30000 * sample),
+        ),
+        [],
+      );
   });
 
   it("takes a whisper", async function () {
@@ -117,7 +150,9 @@ describe("obeying", () => {
     const model = await typedModel(HOOD_COMMANDS.join("\n"));
     let right = 0;
     for (const command of HOOD_COMMANDS.slice(0, 10))
-      right += +(reportsOf(model, await scene(1, await said(command, { espeak: "en-us+whisper" }), 1)).join() === command);
+      right += +(
+        reportsOf(model, await scene(1, await said(command, { espeak: "en-us+whisper" }), 1)).join() === command
+      );
     assert.ok(right >= 7, `${right} of 10`);
   });
 
@@ -136,7 +171,10 @@ describe("a rejection", () => {
 
   it("says that nothing matched, or that the wake phrase must come first", async () => {
     const reasons = async (text, options) =>
-      listenTo(await typedModel("open the door", options), await scene(1, text, 1)).map(({ reason, guess }) => [reason, guess]);
+      listenTo(await typedModel("open the door", options), await scene(1, text, 1)).map(({ reason, guess }) => [
+        reason,
+        guess,
+      ]);
     assert.deepEqual(await reasons("what a lovely morning"), [["no match", undefined]]);
     assert.deepEqual(await reasons("open the door", { wake: "hey computer" }), [["asleep", undefined]]);
   });
@@ -152,7 +190,10 @@ describe("a rejection", () => {
     assert.deepEqual([sure.rejected, sure.slotConfidences.thing > 0.8], [false, true]);
     const speech = await scene(1, "paint the sail bright yellow", 1);
     const [{ rejected, reason, guess, intent }] = listenTo(model, speech);
-    assert.deepEqual([rejected, reason, intent, guess.intent, guess.slots.colour], [true, "unsure", undefined, "paint", "yellow"]);
+    assert.deepEqual(
+      [rejected, reason, intent, guess.intent, guess.slots.colour],
+      [true, "unsure", undefined, "paint", "yellow"],
+    );
     assert.ok(guess.slotConfidences.thing < 0.5 && guess.slotConfidences.colour > 0.8, JSON.stringify(guess));
     const whole = await recognize({ rate: RATE, samples: speech }, { model });
     assert.deepEqual([whole.rejected, whole.reason, whole.slots], [true, "unsure", guess.slots]);

@@ -25,7 +25,9 @@ describe("typed commands on real speech", () => {
       const simulator = new Simulator(await typedModel(DIGITS.join("\n")));
       let [errors, words] = [0, 0];
       for (const [seed, take] of takes.filter(({ words }) => words.every((word) => DIGITS.includes(word))).entries()) {
-        errors += totalErrors(countErrors(alignWords(take.words, simulator.recognize(await heardFrom(distance, take, seed)))));
+        errors += totalErrors(
+          countErrors(alignWords(take.words, simulator.recognize(await heardFrom(distance, take, seed)))),
+        );
         words += take.words.length;
       }
       assert.ok(words > 100 && errors <= mostErrors, `${errors} errors in ${words} words`);
@@ -38,7 +40,9 @@ describe("typed commands on real speech", () => {
       const model = await typedModel([...new Set(known)].join("\n"));
       let missed = 0;
       for (const [seed, take] of [...dates, ...takes.filter((one) => !isDate(one)).slice(0, 30)].entries()) {
-        const heard = listenTo(model, await scene(0.5, await heardFrom(distance, take, seed), 1)).flatMap(({ intent }) => intent ?? []);
+        const heard = listenTo(model, await scene(0.5, await heardFrom(distance, take, seed), 1)).flatMap(
+          ({ intent }) => intent ?? [],
+        );
         if (heard.length > 0) assert.deepEqual(heard, [known[seed]]);
         else if (isDate(take)) missed++;
       }

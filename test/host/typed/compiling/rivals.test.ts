@@ -15,7 +15,9 @@ function pathsOf(text, unasked = true) {
   addRivals(grammar, set.rivals, unasked);
   const { arcs } = grammar.parts[0].graph;
   const from = (state, path) =>
-    arcs[state].length === 0 ? [path] : arcs[state].flatMap(({ label, to }) => from(to, [...path, grammar.labels[label]]));
+    arcs[state].length === 0
+      ? [path]
+      : arcs[state].flatMap(({ label, to }) => from(to, [...path, grammar.labels[label]]));
   return from(0, []).map((labels) => ({
     sound: labels.flatMap(({ pronunciations }) => pronunciations[0] ?? []).join(),
     rivals: labels.filter(({ rivalCost }) => rivalCost).length,
@@ -49,7 +51,10 @@ describe("rivals", () => {
         const paths = pathsOf([...lines, `! ${own}`].join("\n"));
         const sounds = (rivals) => paths.filter((path) => path.rivals === rivals).map(({ sound }) => sound);
         assert.deepEqual(sounds(0).sort(), lines.map(soundOf).sort());
-        assert.deepEqual(sounds(1).filter((sound) => sounds(0).includes(sound)), []);
+        assert.deepEqual(
+          sounds(1).filter((sound) => sounds(0).includes(sound)),
+          [],
+        );
       }),
       { seed: 1, numRuns: 60 },
     );
@@ -57,7 +62,10 @@ describe("rivals", () => {
 
   it("can be switched off, which keeps the user's own", () => {
     const rivals = pathsOf("start the oven\n! heat the oven", false).filter((path) => path.rivals);
-    assert.deepEqual(rivals.map(({ sound }) => sound), [soundOf("heat the oven")]);
+    assert.deepEqual(
+      rivals.map(({ sound }) => sound),
+      [soundOf("heat the oven")],
+    );
   });
 
   it("are listed by compile, a wake phrase's too", () => {
@@ -65,7 +73,8 @@ describe("rivals", () => {
     writeFileSync(commands, "start cleaning");
     const listed = (...flags) => lifter(["compile", commands, "-o", output, "--list-rivals", ...flags]).stdout;
     const rows = listed("--wake", "hey alexa").split("\n");
-    for (const row of ["opposite\tstop\tstart", "negation\tdon't\t", "part\talexa\they alexa"]) assert.ok(rows.includes(row), row);
+    for (const row of ["opposite\tstop\tstart", "negation\tdon't\t", "part\talexa\they alexa"])
+      assert.ok(rows.includes(row), row);
     assert.equal(listed("--no-rivals"), "");
   });
 });
@@ -74,6 +83,12 @@ describe("the end of a command", () => {
   it("waits only where more words could change the meaning", () => {
     const commands = "lights\nlights on\nstop [the music]\nwait {1..30:n} [more]";
     const waits = (said) => !pathsOf(commands, false).find(({ sound }) => sound === soundOf(said)).complete;
-    assert.deepEqual(["lights", "lights on", "stop", "wait twenty", "wait ten"].map(waits), [true, false, false, true, false]);
+    assert.deepEqual(["lights", "lights on", "stop", "wait twenty", "wait ten"].map(waits), [
+      true,
+      false,
+      false,
+      true,
+      false,
+    ]);
   });
 });
