@@ -31,7 +31,7 @@ const JOBS = {
     TRACE_WORK: ["", "traceBest(search, 100);", "100 + MAX_WORDS + trellis->graph.words"],
     DECISION_WORK: [
       `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state);`,
-      "gatherWordEvidence(&estimator->word, scorer, 0, 4, 0, 0);",
+      "gatherPauseEvidence(estimator->word.vector, PAUSE_AFTER, &estimator->verifier.scale, scorer, 3);",
     ],
     EVIDENCE_WORK: [
       `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&estimator->word);`,
