@@ -30,8 +30,10 @@ const JOBS = {
     PACKED_GAUSSIAN_WORK: [OBSERVE, `${EACH_STATE} scoreState(scorer, 0, state);`, "mixtures->count"],
     TRACE_WORK: ["", "traceBest(search, 100);", "100 + MAX_WORDS + trellis->graph.words"],
     DECISION_WORK: [
-      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state);`,
-      "gatherPauseEvidence(estimator->word.vector, PAUSE_AFTER, &estimator->verifier.scale, scorer, 3);",
+      // With all its frames weighed, weighFrame only follows the alignment.
+      `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); ${AT_DECISION} search->path.words[0] = 0;
+        estimator->word.frames = MOST_WEIGHED_FRAMES;`,
+      "weighFrame(estimator, search); gatherWordEvidence(&estimator->word, scorer, 0, 4, 0, 0);",
     ],
     EVIDENCE_WORK: [
       `${OBSERVE} ${EACH_STATE} scoreState(scorer, 0, state); clearWordEvidence(&estimator->word);`,
