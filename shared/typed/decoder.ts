@@ -206,6 +206,12 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   const endpointer = decoder.endpointer;
   const candidate = hasCandidate(decoder.bestTokens, search);
   const quiet = quietFrames(search.loop, search.frame);
+  // A pause has followed the wake phrase, so a path that went straight on from it would only stretch a word over that.
+  const justPaused = quiet >= OPEN_END_FRAMES && quiet < OPEN_END_FRAMES + STEP_FRAMES;
+  if (justPaused && !candidate && isWakeTail(decoder, wrapSub(search.frame, quiet))) {
+    startAgain(decoder);
+    return;
+  }
   const goesOn = mayGoOn(decoder.bestTokens, search, candidate);
   const ended = advanceEndpointer(endpointer, search.frame, pauseFrames(decoder, candidate, quiet), goesOn);
   const waiting = endpointer.state === ENDPOINT_WAITING;

@@ -82,7 +82,7 @@ export function isOpenEndOutdone(bestTokens: BestTokens, search: GraphSearch): b
 /** Whether a command that began before `frame` is still in the running. */
 export function isCommandUnderWay(bestTokens: BestTokens, search: GraphSearch, frame: Int): boolean {
   const token = search.best === bestTokens.lead ? bestTokens.worded : search.best;
-  if (scoreOfToken(search, token) < search.leadScore - IN_THE_RUNNING) return false;
+  if (scoreOfToken(search, token) < search.leadScore - search.settings.talkCost) return false;
   return wrapSub(firstFrameOf(search, token), frame) < 0;
 }
 

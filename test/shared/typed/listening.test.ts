@@ -135,6 +135,15 @@ describe("a wake phrase", () => {
       );
   });
 
+  it("wakes once for a phrase that is drawn out, and keeps its last syllable out of the command", async () => {
+    for (const voice of ["awb", "rms", "slt"]) {
+      const speech = await scene(1, await said("hey computer", { voice, stretch: 1.7 }), 0.45, "open the door", 1);
+      const heard = listenTo(model, speech);
+      assert.deepEqual(heard.map(({ text }) => text), ["wake", "open the door"], voice);
+      assert.ok(heard[1].start > heard[0].end + 0.4);
+    }
+  });
+
   it("lets a command follow at once", async () => {
     const speech = await scene(1, "hey computer open the door", 1);
     assert.deepEqual(reportsOf(model, speech), ["wake", "open the door"]);
