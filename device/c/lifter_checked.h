@@ -111,6 +111,7 @@ CHECKED_2(wrapMul, wrapMul(a, b))
 CHECKED_2(wrapShiftLeft, wrapShiftLeft(a, checked_count(b, 0, where)))
 CHECKED_2(hasStage, hasStage(a, b))
 CHECKED_1(hasVerifier, hasVerifier(a))
+CHECKED_1(hasSteering, hasSteering(a))
 
 static inline int32_t checked_mulPair32x16(int32_t a, int32_t b, int32_t pair, checked_Where where) {
   return checked_add(mul32xLow(a, pair), mul32xHigh(b, pair), where);
