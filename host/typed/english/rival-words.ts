@@ -1,4 +1,4 @@
-// What speakers of English say that is near a command but is not one, and what they add to one without changing it.
+// What speakers of English say that is near a command but is not one.
 import { readFileSync } from "node:fs";
 import { packagePath } from "../../../device/package-root.js";
 import { lookUp, withoutStress } from "./dictionary.js";
@@ -6,7 +6,7 @@ import { lookUp, withoutStress } from "./dictionary.js";
 /** The commonest words of the training speech, commonest first. host/recipes/english/common-words.ts makes it. */
 export const COMMON_WORDS_FILE: string = "host/models/common-words.txt";
 
-export const COURTESIES: string[] = ["please", "thanks", "thank you", "can you", "could you", "would you"];
+export { COURTESIES } from "./courtesies.js";
 export const NEGATIONS: string[] = ["don't", "do not", "never"];
 
 const groupsOf = (text: string): string[][] => text.split(", ").map((group) => group.split(" "));

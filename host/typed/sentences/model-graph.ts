@@ -64,6 +64,16 @@ export class ModelGraph {
     return this.known.set(start, found).get(start)!;
   }
 
+  /** Whether "please" and the like may stand around a command. Each is a sentence of one word that reports nothing. */
+  get hasCourtesies(): boolean {
+    const isUnreported = (label: number): boolean =>
+      this.nameOf(label) === graph.NO_NAME && graph.rivalCost(this.graph, label) === 0;
+    return this.labelsFrom(this.start[0]).some(
+      ([word, place]) =>
+        isUnreported(word) && place >= 0 && this.labelsFrom(place).some(([end, next]) => next < 0 && isUnreported(end)),
+    );
+  }
+
   /** What may be said next, or end the sentence, in the order of the command file. Rivals are left out. */
   stepsFrom(places: number[]): Step[] {
     const steps = new Map<number, Step>();

@@ -3,6 +3,7 @@ import { wakePhrasesOf } from "../../../device/names.js";
 import type { Model } from "../../model/parse.js";
 import { LIMITS } from "../commands/limits.js";
 import { listed, quote, tidy } from "../commands/source.js";
+import { COURTESIES } from "../english/courtesies.js";
 import { bindNeighbours, readAloud } from "../english/reading.js";
 import { ModelGraph, type Sentence, type Step } from "./model-graph.js";
 
@@ -77,7 +78,16 @@ class Follower {
     return phrase && { understood: true, wakes: true, text: phrase.path.map(({ word }) => word).join(" ") };
   }
 
-  follow(text: string): Understanding {
+  understand(text: string): Understanding {
+    const plain = this.follow(text);
+    if (plain.understood || !this.graph.hasCourtesies) return plain;
+    // The model lacks those whose words its commands have.
+    const any = COURTESIES.filter((one) => !one.split(" ").every((word) => this.vocabulary.has(word))).join("|");
+    const bare = text.replace(new RegExp(`^(?:(?:${any})[,.!]? )+|(?:,? (?:${any})[.!?]?)+$`, "gi"), "");
+    return any && bare !== text ? this.follow(bare) : plain;
+  }
+
+  private follow(text: string): Understanding {
     const start: Walker = { path: [], places: this.graph.start, wakes: false };
     const recorded = this.conclude(this.say([start], (word) => keyOf(word) === keyOf(text)));
     if (recorded) return recorded;
@@ -110,7 +120,7 @@ export function understander(model: Model): (sentence: string) => Understanding 
     const text = tidy(sentence);
     if (!keyOf(text)) return { understood: false, why: "it has no words" };
     if (text.length > LIMITS.sentenceLength) return { understood: false, why: "it is longer than any command" };
-    return follower?.follow(text) ?? inWholeWords(model, text);
+    return follower?.understand(text) ?? inWholeWords(model, text);
   };
 }
 

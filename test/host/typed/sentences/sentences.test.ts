@@ -44,6 +44,11 @@ describe("what a model accepts", () => {
     it(`is not "${text}", and it says why`, () => assert.match(understand(model, text).why, why));
   }
 
+  it("may have courtesies round it, if it came from a list", async () => {
+    assert.equal(understand(await typedModel("lights on"), "Could you, please, lights on? Thanks").intent, "lights on");
+    assert.equal(understand(model, "please make it dark").understood, false);
+  });
+
   it("is known of a whole-word model, and of one from the last release", async () => {
     assert.equal(understand(await loadModel(), "One, two").text, "one two");
     assert.match(understand(await loadModel(), "one eleven").why, /"eleven" is not one of its words/);
