@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { basename } from "node:path";
 import { LifterError } from "../../device/errors.js";
+import { findMethod } from "../model/methods.js";
 import { EVALUATION_FORMAT, EVALUATION_VERSION, type Evaluation } from "./evaluation.js";
 import { digestOf, expandNoises, methodsToTrain, readContenders, readTestData } from "./inputs.js";
 import { listBackgrounds } from "./listening.js";
@@ -33,8 +34,7 @@ function checkCombination(options: EvaluateOptions, noises: string[], calibratio
   }
 }
 
-/** Measures word error for methods by noises by SNRs. The result does not depend on threads or shards. */
-export async function evaluate(data: string, options: EvaluateOptions = {}): Promise<Evaluation> {
+async function measure(data: string, options: EvaluateOptions): Promise<Evaluation> {
   const { train, impulse, pad = 0.3, seed = 1, words, keepState = false, shard = { number: 1, count: 1 } } = options;
   const noises = await expandNoises(options.noises ?? []);
   const calibrationNoises = options.calibrationNoises ? await expandNoises(options.calibrationNoises) : noises;
@@ -78,7 +78,11 @@ export async function evaluate(data: string, options: EvaluateOptions = {}): Pro
     run: "",
     shards: { count: shard.count, done: [shard.number] },
     settings: { ...settings, ...tried },
-    methods: contenders.map(({ name, model }) => ({ name, checksum: model?.checksum ?? null })),
+    methods: contenders.map(({ name, method, model }) => ({
+      name,
+      checksum: model?.checksum ?? null,
+      ...(mixed && method && findMethod(method).needsCalibration && { calibrated: true }),
+    })),
     conditions,
     recordings: recordings.map(({ name, words: said }) => ({ path: name, text: said.join(" ") })),
     heard: contenders.map(() => conditions.map((condition) => condition.recordings.map(() => null))),
@@ -94,4 +98,16 @@ export async function evaluate(data: string, options: EvaluateOptions = {}): Pro
   evaluation.run = digestOf(JSON.stringify([identity, await runner.readTrainingData()]));
   await runner.run(blocks);
   return evaluation;
+}
+
+/** Measures word error for methods by noises by SNRs. The result does not depend on threads or shards. */
+export async function evaluate(data: string, options: EvaluateOptions = {}): Promise<Evaluation> {
+  const { onWarning, onError } = options;
+  const warnings = new Set<string>();
+  const evaluation = await measure(data, {
+    ...options,
+    onWarning: (message) => (warnings.add(message), onWarning?.(message)),
+    onError: onError && ((error) => (warnings.add(`left out: ${error.message}`), onError(error))),
+  });
+  return warnings.size > 0 ? { ...evaluation, warnings: [...warnings].sort() } : evaluation;
 }

@@ -63,7 +63,14 @@ export interface Evaluation {
   shards: { count: number; done: number[] };
   settings: EvaluationSettings;
   /** Each with its model's checksum, or null if no shard here needed the model. */
-  methods: { name: string; checksum: number | null }[];
+  methods: {
+    name: string;
+    checksum: number | null;
+    /** It was calibrated anew on each test condition, as no deployed model is. */
+    calibrated?: boolean;
+  }[];
+  /** What the run warned of, and the files that it could not read, in alphabetical order. */
+  warnings?: string[];
   conditions: Condition[];
   recordings: { path: string; text: string }[];
   /** The words heard, by method, condition and the condition's recording. Null where another shard has them. */

@@ -24,7 +24,10 @@ const SHAPE: v.GenericSchema<Evaluation> = v.object({
     distance: v.optional(v.number()),
     rival: v.optional(v.object({ name: v.string(), level: v.number() })),
   }),
-  methods: v.array(v.object({ name: v.string(), checksum: v.nullable(v.number()) })),
+  methods: v.array(
+    v.object({ name: v.string(), checksum: v.nullable(v.number()), calibrated: v.optional(v.boolean()) }),
+  ),
+  warnings: v.optional(v.array(v.string())),
   conditions: v.array(
     v.object({ noise: v.string(), snr: v.nullable(v.number()), recordings: v.array(INDEX), overall: v.boolean() }),
   ),
@@ -129,5 +132,6 @@ export function mergeEvaluations(
   const inOrder = shards.toSorted((a, b) => a.shards.done[0] - b.shards.done[0]);
   const spectrograms = inOrder.flatMap(({ example }) => example.spectrograms);
   merged.example.spectrograms = [...new Map(spectrograms.map((picture) => [picture.title, picture])).values()];
-  return { ...merged, shards: { count: 1, done: [1] } };
+  const warnings = [...new Set(shards.flatMap((shard) => shard.warnings ?? []))].sort();
+  return { ...merged, ...(warnings.length > 0 && { warnings }), shards: { count: 1, done: [1] } };
 }

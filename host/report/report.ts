@@ -18,25 +18,28 @@ const BASELINE_COLOUR: string = "#6b7480";
 const COLOURS: string[] = ["#0b6fb8", "#d9600b", "#13915f", "#b0479a", "#c79a00", "#3aaed8", "#b52a3a", "#5d4bb8"];
 /** More lines than this hide each other, so the rest start switched off. */
 const MOST_LINES: number = 6;
+const MOST_WARNINGS: number = 8;
 
 /** A method with its overall figure and its look. */
 interface Ranked extends Omit<Series, "points"> {
   index: number;
   overall: ErrorRate;
+  /** It had help that a user's model would not, so it comes after the others. */
+  calibrated: boolean;
 }
 
 function rankMethods({ methods }: Evaluation, rates: ErrorRate[]): Ranked[] {
   const ranked = methods
-    .flatMap(({ name }, index) => {
+    .flatMap(({ name, calibrated = false }, index) => {
       const overall = rates.findLast(({ method }) => method === name);
-      return overall ? { method: name, index, overall } : [];
+      return overall ? { method: name, index, overall, calibrated } : [];
     })
-    .sort((a, b) => a.overall.wer - b.overall.wer);
+    .sort((a, b) => Number(a.calibrated) - Number(b.calibrated) || a.overall.wer - b.overall.wer);
   return ranked.map((entry, rank) => ({
     ...entry,
     colour: entry.method === "none" ? BASELINE_COLOUR : COLOURS[rank % COLOURS.length],
-    dashed: entry.method === "none" || rank >= COLOURS.length,
-    shown: entry.method === "none" || rank < MOST_LINES,
+    dashed: entry.method === "none" || entry.calibrated || rank >= COLOURS.length,
+    shown: entry.method === "none" || (rank < MOST_LINES && (!entry.calibrated || ranked[0].calibrated)),
   }));
 }
 
@@ -66,16 +69,34 @@ function countCells({ low, high, substitutions, deletions, insertions, words }: 
 function rankingSection(ranked: Ranked[], scope: string): Markup {
   const widest = Math.max(...ranked.map(({ overall }) => overall.high));
   const share = (percent: number): string => `${((100 * percent) / widest).toFixed(1)}%`;
-  const rows = ranked.map(
-    ({ method, colour, overall }) => markup`<tr><th class="name">${method}</th>
+  const rowsOf = (wanted: boolean): Markup[] =>
+    ranked
+      .filter(({ calibrated }) => calibrated === wanted)
+      .map(
+        ({ method, colour, overall }) => markup`<tr><th class="name">${method}</th>
       <td class="plot"><div class="track"><div class="bar" style="width:${share(overall.wer)};background:${colour}"></div>
       <div class="whisker" style="left:${share(overall.low)};width:${share(overall.high - overall.low)}"></div></div></td>
       <td><b>${overall.wer.toFixed(1)} %</b></td>${countCells(overall)}</tr>`,
-  );
+      );
   return markup`<section><h2>Methods, best first</h2><p>Word error over ${scope}. Lower is better.</p>
     <div class="scroll"><table class="rates" id="ranking">
     <thead><tr><th class="name">Method</th><th></th><th>Word error</th>${COUNT_HEADINGS}</tr></thead>
-    <tbody>${rows}</tbody></table></div></section>`;
+    <tbody>${rowsOf(false)}</tbody>
+    ${
+      rowsOf(true).length > 0 &&
+      markup`<tbody id="calibrated"><tr><td colspan="8" class="aside">Not ranked, as they were calibrated anew on each test
+      noise and SNR. Without <code>lifter calibrate</code> in the place of use, they score as none does.</td></tr>${rowsOf(true)}</tbody>`
+    }</table></div></section>`;
+}
+
+function warningSection({ warnings = [] }: Evaluation): Markup | false {
+  const items = warnings.slice(0, MOST_WARNINGS).map((warning) => markup`<li>${warning}</li>`);
+  const more = warnings.slice(MOST_WARNINGS).map((warning) => markup`<li>${warning}</li>`);
+  return (
+    items.length > 0 &&
+    markup`<section id="warnings"><h2>Read these first: they may void the figures</h2><ul>${items}</ul>
+    ${more.length > 0 && markup`<details><summary>${more.length} more</summary><ul>${more}</ul></details>`}</section>`
+  );
 }
 
 /** A chart of all the noises together, then one of each. Conditions with no SNR, such as clean, lead every chart. */
@@ -111,8 +132,8 @@ function chartsOf(
 
 function chartSection(titles: string[], ranked: Ranked[]): Markup {
   const legend = ranked.map(
-    ({ method, colour, shown }) =>
-      markup`<label><input type="checkbox" autocomplete="off" style="accent-color:${colour}" ${shown && "checked"}> ${method}</label>`,
+    ({ method, colour, shown, calibrated }) =>
+      markup`<label><input type="checkbox" autocomplete="off" style="accent-color:${colour}" ${shown && "checked"}> ${method}${calibrated && " (calibrated)"}</label>`,
   );
   const figures = titles.map(
     (title) => markup`<figure><figcaption>${title}</figcaption>
@@ -180,6 +201,7 @@ export async function writeReport(path: string, evaluation: Evaluation): Promise
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'">
 <title>${title}</title><style>${new Markup(STYLE)}</style></head>
 <body><h1>${title}</h1><p>${describeRun(evaluation)}</p>
+${warningSection(evaluation)}
 ${rankingSection(ranked, scope)}
 ${chartSection(
   charts.map((chart) => chart.title),

@@ -6,6 +6,10 @@ h1, p, figcaption, label { overflow-wrap: anywhere; }
 h2 { font-size: 18px; margin: 0 0 2px; }
 p { margin: 0 0 14px; color: #566070; }
 section { background: #fff; border: 1px solid #e1e4ea; border-radius: 8px; padding: 18px 20px; margin-top: 16px; }
+#warnings { border-color: #b07800; background: #fdf7e7; overflow-wrap: anywhere; }
+#warnings ul { margin: 4px 0 0; }
+#warnings summary { font-size: inherit; }
+.rates td.aside { text-align: left; white-space: normal; color: #566070; padding-top: 16px; }
 .scroll { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .rates { width: 100%; }

@@ -88,6 +88,18 @@ function checkOptions(name: string, stages: number, options: TrainOptions): void
     refuse("local-noise", "Leave it out, or choose a method such as cmc.");
 }
 
+/** Sentences that were each recorded again, or that share no word, were probably meant as commands. */
+function warnOfSentences(takes: Take[], { onWarning }: TrainOptions): void {
+  const texts = [...new Set(takes.map(({ words }) => words.join(" ")))];
+  const words = texts.flatMap((text) => text.split(" "));
+  if (2 * texts.length > takes.length && new Set(words).size < words.length) return;
+  const longest = texts.reduce((a, b) => (b.split(" ").length > a.split(" ").length ? b : a));
+  onWarning?.(
+    `phrases such as "${longest}" are too long, or have too few takes, to be commands, so each word is learned alone and ` +
+      "will be obeyed alone. Shorten them, join their words with hyphens, or record more. If that is meant, give --sentences.",
+  );
+}
+
 function passCounter(label: string, { onProgress }: TrainOptions): () => void {
   let passes = 0;
   return () => onProgress?.(++passes, WORD_MODEL_PASSES, label);
@@ -109,7 +121,7 @@ function prepare(takes: Take[], names: string[], frontEnd: FrontEndSettings, opt
 
 /** Trains a model from recordings and their words. The same takes and options always give the same bytes. */
 export function train(allTakes: Take[], options: TrainOptions = {}): Model {
-  const { name, stages } = findMethod(options.method ?? DEFAULT_METHOD);
+  const { name, stages, needsCalibration } = findMethod(options.method ?? DEFAULT_METHOD);
   checkOptions(name, stages, options);
   const usable = usableTakes(allTakes, options.onWarning);
   const takes = options.sentences || options.vocabulary ? usable : joinPhrases(usable);
@@ -117,6 +129,12 @@ export function train(allTakes: Take[], options: TrainOptions = {}): Model {
   const wideband = takes.filter(({ audio }) => audio.rate >= 16000).length > takes.length / 2;
   const frontEnd = { ...frontEndFor(stages, options.frontEnd?.rate ?? (wideband ? 16000 : 8000)), ...options.frontEnd };
   const sentences = !options.vocabulary && takes.some(({ words }) => words.length > 1);
+  if (sentences && !options.sentences) warnOfSentences(takes, options);
+  if (needsCalibration) {
+    options.onWarning?.(
+      `${name} does nothing until it is calibrated, and till then scores as none does. Run \`lifter calibrate\` on the model.`,
+    );
+  }
   const waking = planWaking(names, sentences, frontEnd, options);
   const endpointer = endpointerSection(options, frontEnd);
   const description = {

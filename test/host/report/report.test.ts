@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { errorRates, evaluate, writeReport } from "../../../host/index.js";
+import { errorRates, evaluate, loadModel, readTakes, train, writeReport } from "../../../host/index.js";
 import { launchChromium } from "../../support/browser.js";
 import { scratchFolder } from "../../support/cli.js";
 import { needPrograms } from "../../support/needs.js";
@@ -75,6 +75,22 @@ describe("the report, in Chromium", () => {
       await page.evaluate(`[...document.querySelectorAll(".picture canvas")].map((canvas) =>
       canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.reduce((sum, value) => sum + value))`);
     assert.ok(clean < compensated && compensated < noisy, `${clean} ${compensated} ${noisy}`);
+  });
+
+  it("carries the terminal's warnings, and does not rank what was calibrated on the test's own noise", async () => {
+    const [takes, warnings] = [whistledWords(5), []];
+    const options = { methods: ["fcdcn", "none"], noises: ["white"], snrs: [0], words: 1, models: [await loadModel()] };
+    const page = await open(
+      await evaluate(takes, { train: takes, ...options, onWarning: (one) => warnings.push(one) }),
+    );
+    const shown = await page.locator("#warnings li").allTextContents();
+    assert.deepEqual(shown, warnings.sort());
+    assert.match(shown.join("\n"), /test words are not in the model/);
+    assert.match(shown.join("\n"), /in the training data too/);
+    assert.equal((await page.locator("#ranking tbody th.name").allTextContents()).at(-1), "fcdcn");
+    assert.match(await page.textContent("#calibrated"), /Not ranked.*calibrated[^]*fcdcn/);
+    train(await readTakes(takes), { method: "fcdcn", onWarning: (one) => warnings.push(one) });
+    assert.match(warnings.at(-1), /fcdcn does nothing until it is calibrated/);
   });
 
   it("keeps names and words as text, and fits a phone", async () => {
