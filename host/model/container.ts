@@ -1,5 +1,6 @@
 // Packs sections into the file that shared/model/reader.ts reads, and unpacks them again.
 import { crc32 } from "../../shared/arithmetic/crc32.js";
+import { SECTION_CRITICAL_BANDS, SECTION_J_MAPS } from "../../shared/compensation/critical-bands.js";
 import {
   FIRST_SECTION_OF_VERSION_2,
   FIRST_SECTION_OF_VERSION_3,
@@ -22,13 +23,16 @@ export function toFixed16(length: number, shift: number, valueAt: (index: number
   return Int16Array.from({ length }, (_, i) => Math.max(-32768, Math.min(32767, Math.round(valueAt(i) * 2 ** shift))));
 }
 
+/** These belong to version 2, though their ids are higher. */
+const RASTA_SECTIONS: number[] = [SECTION_CRITICAL_BANDS, SECTION_J_MAPS];
+
 const padded = (bytes: number): number => (bytes + 3) & ~3;
 
 export function packSections(sections: Sections): Uint8Array {
   let offset = MODEL_HEADER_BYTES + sections.size * MODEL_ENTRY_BYTES;
   const bytes = new Uint8Array([...sections.values()].reduce((sum, data) => sum + padded(data.byteLength), offset));
   const words = new Int32Array(bytes.buffer);
-  const last = Math.max(...sections.keys());
+  const last = Math.max(...[...sections.keys()].map((id) => (RASTA_SECTIONS.includes(id) ? FIRST_SECTION_OF_VERSION_2 : id)));
   const version = last < FIRST_SECTION_OF_VERSION_2 ? 1 : last < FIRST_SECTION_OF_VERSION_3 ? 2 : 3;
   words.set([MODEL_MAGIC, version, bytes.length, 0, sections.size]);
   [...sections]

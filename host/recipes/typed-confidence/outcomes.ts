@@ -39,6 +39,8 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   "phrases ignoring": 4,
   "recorded ignoring": 2,
 };
+/** In these kinds a wrong decision counts this many times more, as obeying a near miss is worse than missing a command. */
+export const WRONG_WEIGHTS: Record<string, number> = { imperatives: 4, "near misses": 1.5 };
 /** Whatever the trials happen to hold, a better fit never counts against a command, nor talk beside it for one. */
 const DIRECTIONS: Record<number, number> = {
   [evidence.EVIDENCE_RATIO]: 1,
@@ -79,7 +81,7 @@ export async function outcomeInFormat2(trial: Trial, stream: Stream, network: st
 
 export function decisionsOf(outcomes: Outcome[]): Decision[] {
   return outcomes.flatMap(({ kind, weighed }) =>
-    weighed.map(({ evidence, right }) => ({ evidence, right, weight: TRIAL_WEIGHTS[kind] ?? 1 })),
+    weighed.map(({ evidence, right }) => ({ evidence, right, weight: (TRIAL_WEIGHTS[kind] ?? 1) * (right ? 1 : (WRONG_WEIGHTS[kind] ?? 1)) })),
   );
 }
 

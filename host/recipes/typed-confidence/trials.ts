@@ -159,7 +159,15 @@ export class Trials {
       (phrase, at) => [[lineOf(phrase)], [this.any(swapsOf(phrase))], [lineOf(phrase), ...swapsOf(phrase)]][at % 3],
     );
     const said = spoken.map((phrase) => saying(phrase, lines.includes(lineOf(phrase))));
-    return { kind: "imperatives", commands: textOf(lines), scene, said };
+    // Some get a twin whose last word is a homophone, so that a tie is seen to be a toss-up.
+    const twinned = spoken.filter((_, at) => at % 6 === 0).map(lineOf);
+    const withTwins = lines.flatMap((line) => {
+      const place = twinned.indexOf(line);
+      if (place < 0) return [line];
+      const last = line.split(" ").at(-1)!;
+      return [line, `${last}q = ${lookUp(last)![0].join(" ")}`].toSpliced(place % 2, 0, `${line}q`);
+    });
+    return { kind: "imperatives", commands: textOf(withTwins), scene, said };
   }
 
   /** With `lacking`, the grammar has lost every value with some word, so the sentences that need one are near misses. */

@@ -226,6 +226,10 @@ function passState(search: GraphSearch, scorer: PhoneScorer, walk: Int): boolean
   return walks[walk + WALK_SCORE] >= search.threshold && leaveState(search, walk);
 }
 
+export function repeatCostOf(search: GraphSearch): Score {
+  return search.settings.repeatCost - (search.listening ? 0 : search.settings.repeatRelief);
+}
+
 /** Takes the walk past a step that is no state and no fork. False if it can go no further. */
 function passStep(search: GraphSearch, walk: Int, kind: Int, operand: Int): boolean {
   const walks = search.walks;
@@ -243,7 +247,7 @@ function passStep(search: GraphSearch, walk: Int, kind: Int, operand: Int): bool
     return key >> NODE_BITS < search.wordCount;
   }
   if (kind !== GRAPH_END) return true;
-  if (operand === 0) walks[walk + WALK_SCORE] -= search.settings.repeatCost;
+  if (operand === 0) walks[walk + WALK_SCORE] -= repeatCostOf(search);
   else walks[walk + WALK_MISFIT] = 0;
   walks[walk + WALK_KEY] = key - nodeOfKey(key) + search.graph.awakeNode + 1;
   return !search.spotting && walks[walk + WALK_SCORE] >= search.threshold;

@@ -16,6 +16,7 @@ export const SETTING_NOTHING_COST: Int = 8;
 export const SETTING_SHORT_PAUSE: Int = 9;
 export const SETTING_LONG_PAUSE: Int = 10;
 export const SETTING_TALK_COST: Int = 11;
+export const SETTING_REPEAT_RELIEF: Int = 12;
 
 const GREATEST_COST: Score = logLikelihood(500);
 /** For a model of format 2, which states none. */
@@ -32,6 +33,8 @@ export class SearchSettings {
   wordCost: Score = 0;
   /** For a command that follows another. */
   repeatCost: Score = 0;
+  /** Taken from that in a recording that is recognised whole, which has no talk to make false commands of. */
+  repeatRelief: Score = 0;
   /** The most that a step of any sound costs the pauses around a command, or in a recording that is recognised whole, any. */
   fillerCost: Score = 0;
   /** The most that a step costs any other state, so that a bang cannot veto a command. */
@@ -56,6 +59,7 @@ export function bindSearchSettings(settings: SearchSettings, model: ModelReader)
   settings.phoneCost = readCost(model, SETTING_PHONE_COST);
   settings.wordCost = readCost(model, SETTING_WORD_COST);
   settings.repeatCost = readCost(model, SETTING_REPEAT_COST);
+  settings.repeatRelief = readCost(model, SETTING_REPEAT_RELIEF);
   settings.fillerCost = readCost(model, SETTING_FILLER_COST);
   settings.mismatchCost = readCost(model, SETTING_MISMATCH_COST);
   settings.nothingCost = readCost(model, SETTING_NOTHING_COST);

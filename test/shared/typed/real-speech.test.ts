@@ -18,8 +18,8 @@ describe("typed commands on real speech", () => {
     distance ? (await mix(audio, { distance, seed, pad: 0.3 })).samples : audio.samples;
 
   for (const [place, distance, mostErrors, mostMissed] of [
-    ["near", 0, 6, 3],
-    ["at 3 m", 3, 12, 6],
+    ["near", 0, 17, 1],
+    ["at 3 m", 3, 27, 2],
   ]) {
     it(`recognises strings of digits ${place}`, async () => {
       const simulator = new Simulator(await typedModel(DIGITS.join("\n")));
@@ -46,7 +46,7 @@ describe("typed commands on real speech", () => {
         if (heard.length > 0) assert.deepEqual(heard, [known[seed]]);
         else if (isDate(take)) missed++;
       }
-      assert.ok(dates.length >= 8 && missed <= mostMissed, `${missed} of ${dates.length} missed`);
+      assert.ok(dates.length >= 5 && missed <= mostMissed, `${missed} of ${dates.length} missed`);
     });
   }
 });

@@ -36,7 +36,7 @@ describe("rivals", () => {
     ["start cleaning", "stop cleaning"],
     ["start the oven", "don't start the oven"],
     ["add {1..30:n} minutes", "add fifty minutes"],
-    ["call the nurse", "call the purse"],
+    ["lights on", "nights on"],
     ["turn on the light\nturn off the fan", "turn off the light"],
     ["open the door\n! open the drawer slowly", "open the drawer slowly"],
   ]) {
