@@ -188,7 +188,8 @@ describe("the recipe of the English networks", () => {
       assert.deepEqual(simulator.recognize(samples), ["cold", "water", "fish"]);
       const { batch, networks, counts } = trainer;
       batch.clear();
-      assert.deepEqual(batch.add({ logMel: analyse(samples) }), [0, fixed.length]);
+      // The recipe centres its frames on the hops, by adding 120 samples at each end.
+      assert.deepEqual(batch.add({ logMel: analyse(samples.subarray(120, -120)) }), [0, fixed.length]);
       trainer.forward(0);
       const offsets = priorOffsets(counts);
       const spreadOf = (values) => Math.sqrt(mean(values.map((value) => (value - mean(values)) ** 2)));

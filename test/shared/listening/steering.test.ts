@@ -171,7 +171,7 @@ describe("steering typed commands", () => {
         ["alexa", "computer"],
       );
       // Noise takes the confidence below 1, so that a sensitivity of 0 can refuse it.
-      samples.forEach((sample, at) => (samples[at] = sample + (Math.imul(at * at, 2654435761) >> 21)));
+      samples.forEach((sample, at) => (samples[at] = sample + (Math.imul(at * at, 2654435761) >> 20)));
       const phrasesAt = (sensitivity) => (
         simulator.setSensitivity(sensitivity),
         hear().map(({ wakePhrase }) => wakePhrase)

@@ -44,7 +44,7 @@ describe("the model format", () => {
     const short = unpackSections(bytes).set(SECTION_MEANS, new Uint8Array(4));
     assert.throws(() => parseModel(Buffer.from("RIFF...."), "a.wav"), refusal(/^a\.wav: not a Lifter model\. Give/));
     assert.throws(() => parseModel(bytes.subarray(0, 500)), refusal(/cut short/));
-    assert.throws(() => parseModel(bytes.with(4, 3)), refusal(/newer Lifter\. Upgrade/));
+    assert.throws(() => parseModel(bytes.with(4, 4)), refusal(/newer Lifter\. Upgrade/));
     assert.throws(() => parseModel(bytes.with(900, ~bytes[900])), refusal(/checksum/));
     assert.throws(() => parseModel(packSections(short)), refusal(/do not fit together/));
     await assert.rejects(loadModel("/dev/zero"), refusal(/not a Lifter model/));

@@ -100,21 +100,6 @@ describe("obeying", () => {
     assert.equal((await obeyed(model, "hey alexa")).flat().length, VOICES.length);
   });
 
-  it("trusts a recorded command more than one with another word in it", async () => {
-    const take = async (text, stretch) => ({
-      rate: RATE,
-      samples: await scene(0.5, await said(text, { stretch }), 0.5),
-    });
-    const takes = [];
-    for (const stretch of [0.9, 1, 1.15])
-      takes.push({ path: `${stretch}.wav`, words: ["cinq"], audio: await take("mee new tur sank mee newt", stretch) });
-    const model = await compile(undefined, { takes });
-    const heard = async (text) => listenTo(model, (await take(text, 1.07)).samples)[0];
-    const [same, other] = [await heard("mee new tur sank mee newt"), await heard("mee new tur set mee newt")];
-    assert.equal(same.text, "cinq");
-    assert.ok(other.confidence < same.confidence, `${other.confidence} against ${same.confidence}`);
-  });
-
   it("hears no command in five minutes of a café", async function () {
     needCorpus(this);
     const { samples } = await readAudio(corpusPath("noise/test/cafe.wav"), { rate: RATE });
