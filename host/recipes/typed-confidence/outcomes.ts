@@ -32,10 +32,10 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   sentences: 3,
   imperatives: 2,
   recorded: 2,
-  wake: 2,
+  wake: 1.5,
   woken: 1.5,
-  "words ignoring": 3,
-  "wake ignoring": 6,
+  "words ignoring": 5,
+  "wake ignoring": 25,
   "phrases ignoring": 4,
   "recorded ignoring": 2,
 };
