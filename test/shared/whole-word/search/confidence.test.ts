@@ -90,7 +90,6 @@ describe("the pause limit of whole words", () => {
   }
 });
 
-// The bars are what the release that made these models scored on the same samples, with a little slack.
 describe("older whole-word models", () => {
   for (const name of ["model-1/vts", "model-1/ss+be", "model-1/cdcn", "model-2/jrasta"]) {
     it(`${name} still hears its words while listening, and nothing in noise`, async () => {
