@@ -32,7 +32,9 @@ export function packSections(sections: Sections): Uint8Array {
   let offset = MODEL_HEADER_BYTES + sections.size * MODEL_ENTRY_BYTES;
   const bytes = new Uint8Array([...sections.values()].reduce((sum, data) => sum + padded(data.byteLength), offset));
   const words = new Int32Array(bytes.buffer);
-  const last = Math.max(...[...sections.keys()].map((id) => (RASTA_SECTIONS.includes(id) ? FIRST_SECTION_OF_VERSION_2 : id)));
+  const last = Math.max(
+    ...[...sections.keys()].map((id) => (RASTA_SECTIONS.includes(id) ? FIRST_SECTION_OF_VERSION_2 : id)),
+  );
   const version = last < FIRST_SECTION_OF_VERSION_2 ? 1 : last < FIRST_SECTION_OF_VERSION_3 ? 2 : 3;
   words.set([MODEL_MAGIC, version, bytes.length, 0, sections.size]);
   [...sections]

@@ -1,13 +1,18 @@
 // Turns compensated frames into typed commands. A recording that is recognised whole gives its best path. While
 // listening, the best whole command is weighed when the endpointer finds that it has had its pause.
 import type { Int } from "../arithmetic/formats.js";
-import { clamp, maximum } from "../arithmetic/integers.js";
+import { clamp } from "../arithmetic/integers.js";
 import { wrapAdd, wrapSub } from "../arithmetic/primitives.js";
 import type { Compensator } from "../compensation/compensator.js";
 import type { FrontEnd } from "../frontend/front-end.js";
-import { advanceEndpointer, bindEndpointer, ENDPOINT_WAITING } from "../listening/endpointer.js";
-import { Endpointer, restartEndpointer } from "../listening/endpointer.js";
-import { chainLength, NO_LINK } from "../listening/links.js";
+import {
+  advanceEndpointer,
+  bindEndpointer,
+  ENDPOINT_WAITING,
+  Endpointer,
+  restartEndpointer,
+} from "../listening/endpointer.js";
+import { chainLength } from "../listening/links.js";
 import type { Meter } from "../listening/meter.js";
 import { addResult, MAX_WORDS, RESULT_END, type Results } from "../listening/results.js";
 import { isTalking, MAX_WAKE_TIMEOUT, sleepDeadline, sleepIfIdle } from "../listening/wake-state.js";
@@ -17,6 +22,7 @@ import {
   Acceptance,
   acceptPhrase,
   bindAcceptance,
+  isWakeTail,
   NO_CONFIDENCE,
   rejectSpeech,
   reportNext,
@@ -26,25 +32,26 @@ import {
 import {
   ageOfToken,
   BestTokens,
+  dropPathsBefore,
   findBestTokens,
   hasCandidate,
   isCommandUnderWay,
   isOpenEndOutdone,
   mayGoOn,
+  pauseFrames,
   scoreOfToken,
 } from "./grammar/best-tokens.js";
-import { isFinalNode } from "./grammar/graph.js";
+import { advanceGraphSearch } from "./grammar/graph-search.js";
 import {
-  advanceGraphSearch,
   bindGraphSearch,
   enterSilence,
   GraphSearch,
   restartGraphSearch,
   WORDS_BEHIND,
-} from "./grammar/graph-search.js";
+} from "./grammar/search-state.js";
 import { quietFrames, restartPhoneLoop } from "./grammar/phone-loop.js";
 import { noteLevel, noteStep, restartRecentSteps } from "./grammar/recent-steps.js";
-import { DEAD, discountHistories, NO_TOKEN, nodeOfKey } from "./grammar/tokens.js";
+import { DEAD, discountHistories, NO_TOKEN } from "./grammar/tokens.js";
 import { STEP_FRAMES } from "./network/input.js";
 import {
   bindPhoneScorer,
@@ -145,16 +152,6 @@ export function isTypedDecoderFinished(decoder: TypedDecoder): boolean {
   return decoder.closingSteps > CLOSING_STEPS && !decoder.acceptance.reporting;
 }
 
-/** Keeps only the paths that have begun something new since frame `end`. */
-function dropPathsBefore(search: GraphSearch, end: Int, afterWake: boolean): void {
-  const tokens = search.tokens;
-  for (let token = tokens.first; token < tokens.end; token++) {
-    const fresh =
-      tokens.histories[token] === NO_LINK || (afterWake && !isFinalNode(search.graph, nodeOfKey(tokens.keys[token])));
-    if (!fresh || wrapSub(tokens.starts[token], end) < 0) tokens.scores[token] = DEAD;
-  }
-}
-
 /**
  * A wake phrase or a spotted command needs no pause after it, so the search goes on with what has begun since. Returns
  * whether one was weighed.
@@ -184,23 +181,6 @@ function settleOpenEnd(decoder: TypedDecoder, results: Results): boolean {
   return true;
 }
 
-/** The pause so far: after the candidate, or on the best path, or if that has no words, by the phone loop. */
-function pauseFrames(decoder: TypedDecoder, candidate: boolean, quiet: Int): Int {
-  const search = decoder.search;
-  const best = decoder.bestTokens;
-  if (candidate) return ageOfToken(search, best.closed);
-  if (search.best === best.paused) return ageOfToken(search, best.paused);
-  return search.best === best.lead || search.best === best.open ? maximum(0, quiet - STEP_FRAMES) : 0;
-}
-
-/** A wake phrase may be accepted before its last syllable is over, which an app must not be told is a rejection. */
-function isWakeTail(decoder: TypedDecoder, speechEnd: Int): boolean {
-  const wakeState = decoder.acceptance.wakeState;
-  const since = wrapSub(speechEnd, wakeState.lastHeard);
-  const isWoken = wakeState.timeout > 0 && !wakeState.asleep && !isTalking(wakeState);
-  return isWoken && since < OPEN_END_FRAMES + decoder.endpointer.shortPause;
-}
-
 function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): void {
   const search = decoder.search;
   const endpointer = decoder.endpointer;
@@ -208,12 +188,17 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   const quiet = quietFrames(search.loop, search.frame);
   // A pause has followed the wake phrase, so a path that went straight on from it would only stretch a word over that.
   const justPaused = quiet >= OPEN_END_FRAMES && quiet < OPEN_END_FRAMES + STEP_FRAMES;
-  if (justPaused && !candidate && isWakeTail(decoder, wrapSub(search.frame, quiet))) {
+  if (justPaused && !candidate && isWakeTail(decoder.acceptance.wakeState, wrapSub(search.frame, quiet))) {
     startAgain(decoder);
     return;
   }
   const goesOn = mayGoOn(decoder.bestTokens, search, candidate);
-  const ended = advanceEndpointer(endpointer, search.frame, pauseFrames(decoder, candidate, quiet), goesOn);
+  const ended = advanceEndpointer(
+    endpointer,
+    search.frame,
+    pauseFrames(decoder.bestTokens, search, candidate, quiet),
+    goesOn,
+  );
   const waiting = endpointer.state === ENDPOINT_WAITING;
   decoder.scorer.mayIdle = waiting && quiet >= endpointer.shortPause && search.best === decoder.bestTokens.lead;
   if (decoder.scorer.mayIdle) enterSilence(search, leadNode(decoder), 0);
@@ -221,7 +206,7 @@ function settleAtPause(decoder: TypedDecoder, results: Results, meter: Meter): v
   if (waiting || !(ended || search.ended)) return;
   const over = quiet >= endpointer.shortPause || search.ended;
   const speechEnd = wrapSub(search.frame, quiet);
-  const spoken = wrapSub(speechEnd, endpointer.start) > 0 && !isWakeTail(decoder, speechEnd);
+  const spoken = wrapSub(speechEnd, endpointer.start) > 0 && !isWakeTail(decoder.acceptance.wakeState, speechEnd);
   // Speech that had no candidate still has a best guess.
   const talking = isTalking(decoder.acceptance.wakeState);
   const lastChance = over && spoken && (talking || decoder.acceptance.confidence === NO_CONFIDENCE);

@@ -81,7 +81,11 @@ export async function outcomeInFormat2(trial: Trial, stream: Stream, network: st
 
 export function decisionsOf(outcomes: Outcome[]): Decision[] {
   return outcomes.flatMap(({ kind, weighed }) =>
-    weighed.map(({ evidence, right }) => ({ evidence, right, weight: (TRIAL_WEIGHTS[kind] ?? 1) * (right ? 1 : (WRONG_WEIGHTS[kind] ?? 1)) })),
+    weighed.map(({ evidence, right }) => ({
+      evidence,
+      right,
+      weight: (TRIAL_WEIGHTS[kind] ?? 1) * (right ? 1 : (WRONG_WEIGHTS[kind] ?? 1)),
+    })),
   );
 }
 

@@ -268,7 +268,18 @@ export class Trials {
     for (const scene of ["near", "near", "near", "far", "far", "music"] as const) yield this.spotted(scene);
     for (const scene of ["near", "near", "far", "music", "music", "sounds", "crowd"] as const)
       yield this.ignored(scene, "words");
-    for (const scene of ["near", "near", "far", "music", "music", "music", "sounds", "sounds", "sounds", "crowd"] as const)
+    for (const scene of [
+      "near",
+      "near",
+      "far",
+      "music",
+      "music",
+      "music",
+      "sounds",
+      "sounds",
+      "sounds",
+      "crowd",
+    ] as const)
       yield this.ignored(scene, "wake");
     for (const model of ["phrases", "recorded", "spotted"] as const)
       yield this.ignored(this.any(["near", "far", "music"] as const), model);

@@ -51,7 +51,7 @@ import {
   SETTING_TALK_TARGETS,
   wakePhraseOfName,
 } from "./graph.js";
-import { type GraphSearch, isOpenEnd, WORDS_BEHIND } from "./graph-search.js";
+import { type GraphSearch, isOpenEnd, WORDS_BEHIND } from "./search-state.js";
 import {
   bindPhrase,
   dropThrough,
@@ -68,6 +68,8 @@ import { rejectIfOff, reportCommand, reportGuess } from "./report.js";
 import { NO_TOKEN, nodeOfKey } from "./tokens.js";
 
 export const NO_CONFIDENCE: Int = -1;
+/** How long after its accepted end a wake phrase may still be heard. */
+const WAKE_TAIL_FRAMES: Int = 42;
 /** Beside a command's words and slots: its intent and end, a waking, a rejection and its reason, and a sleep. */
 const OTHER_RESULTS: Int = 6;
 
@@ -134,6 +136,12 @@ function thresholdOf(acceptance: Acceptance, graph: Graph): Int {
   return wake === phrase.end - 1 ? own : maximum(own, usual);
 }
 
+/** A wake phrase may be accepted before its last syllable is over. That is neither a rejection nor talk before a command. */
+export function isWakeTail(wakeState: WakeState, frame: Int): boolean {
+  const isWoken = wakeState.timeout > 0 && !wakeState.asleep && !isTalking(wakeState);
+  return isWoken && wrapSub(frame, wakeState.lastHeard) < WAKE_TAIL_FRAMES;
+}
+
 /** The Score with which a path that began at `frame` did so. */
 function openingAt(search: GraphSearch, frame: Int): Score {
   const ago = stepsAgo(search.frame, frame);
@@ -173,6 +181,8 @@ function phraseConfidence(acceptance: Acceptance, search: GraphSearch, open: boo
   const wakeState = acceptance.wakeState;
   const wakes = lastWakeEntry(phrase, search.graph) !== NO_ENTRY;
   weighWords(evidence, acceptance.span, phrase, search);
+  if (!wakes && isWakeTail(wakeState, phrase.starts[phrase.first]))
+    search.recent.known = minimum(search.recent.known, stepsAgo(search.frame, phrase.starts[phrase.first]));
   weighSurroundings(evidence, acceptance.span, phrase, search.recent, search.frame, search.spotting);
   evidence[EVIDENCE_TALK_TARGETS] = wakes ? 0 : acceptance.talkTargets;
   evidence[EVIDENCE_WAKE_PHRASE] = wakes ? EVIDENCE_ONE : 0;

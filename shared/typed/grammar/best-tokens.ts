@@ -1,12 +1,13 @@
 // The best tokens after a step: the paths that have a whole command, and those that may be waiting to go on.
 import type { Int, Score } from "../../arithmetic/formats.js";
+import { maximum } from "../../arithmetic/integers.js";
 import { wrapSub } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { chainLength, linkBefore, NO_LINK } from "../../listening/links.js";
 import { STEP_FRAMES } from "../network/input.js";
 import { NO_SPEECH_STATE } from "../network/layout.js";
 import { hasTrait, isFinalNode, TRAIT_COMPLETE } from "./graph.js";
-import { type GraphSearch, isOpenEnd } from "./graph-search.js";
+import { type GraphSearch, isOpenEnd } from "./search-state.js";
 import { DEAD, NO_LABEL, NO_TOKEN, NODE_BITS, nodeOfKey } from "./tokens.js";
 
 /** Paths this near each other are both in the running. */
@@ -104,4 +105,21 @@ export function mayGoOn(bestTokens: BestTokens, search: GraphSearch, candidate: 
   const label = search.tokens.labels[bestTokens.closed];
   const complete = label !== NO_LABEL && hasTrait(search.graph, label, TRAIT_COMPLETE);
   return paused > search.tokens.scores[bestTokens.closed] - (complete ? 0 : IN_THE_RUNNING);
+}
+
+/** Keeps only the paths that have begun something new since frame `end`. */
+export function dropPathsBefore(search: GraphSearch, end: Int, afterWake: boolean): void {
+  const tokens = search.tokens;
+  for (let token = tokens.first; token < tokens.end; token++) {
+    const fresh =
+      tokens.histories[token] === NO_LINK || (afterWake && !isFinalNode(search.graph, nodeOfKey(tokens.keys[token])));
+    if (!fresh || wrapSub(tokens.starts[token], end) < 0) tokens.scores[token] = DEAD;
+  }
+}
+
+/** The pause so far: after the candidate, or on the best path, or if that has no words, by the phone loop. */
+export function pauseFrames(best: BestTokens, search: GraphSearch, candidate: boolean, quiet: Int): Int {
+  if (candidate) return ageOfToken(search, best.closed);
+  if (search.best === best.paused) return ageOfToken(search, best.paused);
+  return search.best === best.lead || search.best === best.open ? maximum(0, quiet - STEP_FRAMES) : 0;
 }

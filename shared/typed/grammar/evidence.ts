@@ -6,7 +6,7 @@ import { divide, saturate16 } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { EVIDENCE_ONE, EVIDENCE_SHIFT } from "../../listening/confidence.js";
 import { hasTrait, LABEL_NAME, labelField, phonesOfLabel, TRAIT_RECORDED, wakePhraseOfName } from "./graph.js";
-import { type GraphSearch, repeatCostOf } from "./graph-search.js";
+import { type GraphSearch, repeatCostOf } from "./search-state.js";
 import { WIDEST_MARGIN } from "./meaning.js";
 import { isIntentEntry, type Phrase } from "./phrase.js";
 import { placeOfStep, RECENT_NAT, type RecentSteps, stepsAgo } from "./recent-steps.js";
@@ -136,8 +136,7 @@ export function weighWords(evidence: Int16Array, span: Span, phrase: Phrase, sea
     margin = minimum(margin, phrase.margins[entry]);
     // What it cost to go on to another command says nothing of how the words fit.
     if (isIntentEntry(phrase, graph, entry))
-      before -=
-        wakePhraseOfName(labelField(graph, phrase.labels[entry], LABEL_NAME)) >= 0 ? 0 : repeatCostOf(search);
+      before -= wakePhraseOfName(labelField(graph, phrase.labels[entry], LABEL_NAME)) >= 0 ? 0 : repeatCostOf(search);
     if (isIntentEntry(phrase, graph, entry)) continue;
     const start = stepsAgo(now, phrase.starts[entry]);
     const end = stepsAgo(now, phrase.ends[entry]);

@@ -2,16 +2,12 @@
 // passes through that too, as a phone may be shorter than two steps. Scores are relative to the phone loop's best path.
 import { type Int, type Score, SCORE_SHIFT } from "../../arithmetic/formats.js";
 import { clamp, maximum, minimum } from "../../arithmetic/integers.js";
-import { NO_INT32 } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
 import { copy32 } from "../../arithmetic/vectors.js";
 import { newLink, NO_LINK } from "../../listening/links.js";
-import type { ModelReader } from "../../model/reader.js";
-import { type Arena, takeInt32 } from "../../runtime/arena.js";
 import { NO_SPEECH_STATE } from "../network/layout.js";
 import { type PhoneScorer, scorePhoneState } from "../network/phone-scorer.js";
 import {
-  bindGraph,
   Graph,
   GRAPH_END,
   GRAPH_FORK,
@@ -20,7 +16,6 @@ import {
   GRAPH_STATE,
   GRAPH_UPPER,
   GRAPH_WORD,
-  isOpenNode,
   isFinalNode,
   kindOfStep,
   LABEL_NAME,
@@ -31,11 +26,10 @@ import {
   rivalCost,
 } from "./graph.js";
 import { marginAfter, meaningAfter, NO_MARGIN } from "./meaning.js";
-import { advancePhoneLoop, bindPhoneLoop, PhoneLoop } from "./phone-loop.js";
-import { bindRecentSteps, isLouderSoundAhead, noteStep, RecentSteps } from "./recent-steps.js";
-import { bindSearchSettings, SearchSettings } from "./settings.js";
+import { advancePhoneLoop } from "./phone-loop.js";
+import { isLouderSoundAhead, noteStep } from "./recent-steps.js";
+import { enterSilence, type GraphSearch, isOpenEnd, MAX_FORKS, repeatCostOf, WALK_FIELDS } from "./search-state.js";
 import {
-  bindTokens,
   DEAD,
   misfitAfter,
   NO_LABEL,
@@ -44,7 +38,6 @@ import {
   nodeOfKey,
   reclaimHistories,
   tokenAt,
-  Tokens,
   turnTokens,
 } from "./tokens.js";
 
@@ -58,86 +51,12 @@ const WALK_SKIPPED: Int = 5;
 const WALK_MEANING: Int = 6;
 const WALK_MARGIN: Int = 7;
 const WALK_MISFIT: Int = 8;
-const WALK_FIELDS: Int = 9;
-const MAX_FORKS: Int = 16;
 /** Steps of the graph that may be followed for each token, which only a forged graph uses up. */
 const STEPS_A_TOKEN: Int = 1000;
 const GREATEST_PATH_SCORE: Score = 1 << 24;
 /** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
 const CUT_OFF_COST: Score = logLikelihood(5);
 const IDLE_BEAM: Score = logLikelihood(7);
-/** Words of other commands that may lie behind the one being heard. */
-export const WORDS_BEHIND: Int = 48;
-
-export class GraphSearch {
-  settings: SearchSettings = new SearchSettings();
-  graph: Graph = new Graph();
-  loop: PhoneLoop = new PhoneLoop();
-  tokens: Tokens = new Tokens();
-  recent: RecentSteps = new RecentSteps();
-  walks: Int32Array = NO_INT32;
-  stepsLeft: Int = 0;
-  /** 0 for any number. */
-  wordCount: Int = 0;
-  listening: boolean = false;
-  spotting: boolean = false;
-  /** Whether the input is over, so that all that follows is silence. */
-  ended: boolean = false;
-  /** The first frame of the step to come. */
-  frame: Int = 0;
-  /** It narrows while tokens are scarce. */
-  beam: Score = 0;
-  threshold: Score = 0;
-  best: Int = 0;
-  /** The path before any word: its node, and its Score. */
-  leadNode: Int = 0;
-  leadScore: Score = 0;
-  /** Against the phone loop, what this step gives a pause within a command, one at its ends, and the best state. */
-  pauseScore: Score = 0;
-  edgeScore: Score = 0;
-  slack: Score = 0;
-}
-
-export function bindGraphSearch(search: GraphSearch, model: ModelReader, arena: Arena, scorer: PhoneScorer): void {
-  bindSearchSettings(search.settings, model);
-  bindGraph(search.graph, model, scorer.states, arena.measuring);
-  bindPhoneLoop(search.loop, model, arena, scorer.network.states);
-  const tokens = search.settings.tokens;
-  bindTokens(search.tokens, arena, tokens, tokens + (tokens >> 1) + 2 * (WORDS_BEHIND + search.graph.longest));
-  bindRecentSteps(search.recent, arena);
-  search.walks = takeInt32(arena, (MAX_FORKS + 1) * WALK_FIELDS);
-}
-
-/** Puts a path with no words in the silence at `node`, unless a better one is there. */
-export function enterSilence(search: GraphSearch, node: Int, score: Score): void {
-  const tokens = search.tokens;
-  const token = tokenAt(tokens, node);
-  search.leadNode = node;
-  search.leadScore = score;
-  if (token === NO_TOKEN || tokens.scores[token] >= score) return;
-  tokens.scores[token] = score;
-  tokens.histories[token] = NO_LINK;
-  tokens.labels[token] = NO_LABEL;
-  tokens.starts[token] = search.frame;
-  tokens.meanings[token] = 0;
-  tokens.margins[token] = NO_MARGIN;
-  tokens.misfits[token] = 0;
-  if (score > tokens.scores[search.best]) search.best = token;
-}
-
-/** Forgets every path, and starts again in the silence at `node`. */
-export function restartGraphSearch(search: GraphSearch, node: Int): void {
-  turnTokens(search.tokens);
-  search.best = search.tokens.first;
-  enterSilence(search, node, 0);
-  reclaimHistories(search.tokens);
-  search.beam = search.settings.beam;
-}
-
-/** Whether anything at all may follow a node, as it may a wake phrase or a spotted command. */
-export function isOpenEnd(search: GraphSearch, node: Int): boolean {
-  return search.listening && (search.spotting ? isFinalNode(search.graph, node) : isOpenNode(search.graph, node));
-}
 
 /** The paths before any word and after a whole command are answers, so no beam takes them. */
 function isKept(graph: Graph, node: Int): boolean {
@@ -224,10 +143,6 @@ function passState(search: GraphSearch, scorer: PhoneScorer, walk: Int): boolean
   walks[walk + WALK_SCORE] -= search.settings.skipCost;
   // A step gains little on the phone loop, so a path below the threshold will stay there.
   return walks[walk + WALK_SCORE] >= search.threshold && leaveState(search, walk);
-}
-
-export function repeatCostOf(search: GraphSearch): Score {
-  return search.settings.repeatCost - (search.listening ? 0 : search.settings.repeatRelief);
 }
 
 /** Takes the walk past a step that is no state and no fork. False if it can go no further. */

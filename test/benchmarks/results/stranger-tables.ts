@@ -141,8 +141,8 @@ export function headlineTable(results) {
       ["Listening for those words: missed, and false reports in talk", listening("Ten words, typed"), "", ""],
       ["Listening for a wake word", listening("The wake words' mean"), "", ""],
       [
-        "Listening for Arabic words, from five takes by their speaker",
-        listening("Arabic, by `compile --takes`"),
+        "Listening for Arabic words from five takes, near: missed or wrong",
+        `${cell("far", FAR_TASKS.compile, "Near").split(" ")[0]} %`,
         "",
         "",
       ],

@@ -139,7 +139,11 @@ describe("a wake phrase", () => {
     for (const voice of ["awb", "rms", "slt"]) {
       const speech = await scene(1, await said("hey computer", { voice, stretch: 1.7 }), 0.45, "open the door", 1);
       const heard = listenTo(model, speech);
-      assert.deepEqual(heard.map(({ text }) => text), ["wake", "open the door"], voice);
+      assert.deepEqual(
+        heard.map(({ text }) => text),
+        ["wake", "open the door"],
+        voice,
+      );
       assert.ok(heard[1].start > heard[0].end + 0.4);
     }
   });

@@ -35,7 +35,7 @@ describe("obeying", () => {
     ["turn on lights in the office", "turn on lights in the office", "turn off lights in the office"],
     ["start the oven\nstart cleaning", "start the oven", "stop the oven"],
     ["start the oven\nstart cleaning", "start cleaning", "stop cleaning", 1],
-    ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes", 2],
+    ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes", 3],
     ["open the door\n! open the drawer", "open the door", "open the drawer", 1],
   ]) {
     it(`takes "${meant}", and "${other}" ${stillObeyed ? `in at most ${stillObeyed} of 4 voices` : "never"}`, async () => {

@@ -95,7 +95,10 @@ describe("typed commands", () => {
   it("opens a model of format 3 whole, with its rivals and its patience", async () => {
     const model = await loadModel(packagePath("test/fixtures/model-3/typed.lifter"));
     const speech = await scene(0.5, "close the door", 4, "set a timer for", 1, "ten minutes", 1.5);
-    assert.deepEqual([model.bytes[4], reportsOf(model, speech, { sensitivity: 90 })], [3, ["set a timer for ten minutes"]]);
+    assert.deepEqual(
+      [model.bytes[4], reportsOf(model, speech, { sensitivity: 90 })],
+      [3, ["set a timer for ten minutes"]],
+    );
   });
 
   it("opens a model of format 2 whole", async () => {
