@@ -136,10 +136,14 @@ function thresholdOf(acceptance: Acceptance, graph: Graph): Int {
   return wake === phrase.end - 1 ? own : maximum(own, usual);
 }
 
-/** A wake phrase may be accepted before its last syllable is over. That is neither a rejection nor talk before a command. */
+/** A wake phrase may be accepted before its last syllable is over, which is no talk before a command. */
+function isSoonAfterWaking(wakeState: WakeState, frame: Int): boolean {
+  return wakeState.timeout > 0 && !wakeState.asleep && wrapSub(frame, wakeState.lastHeard) < WAKE_TAIL_FRAMES;
+}
+
+/** Nor is it a rejection, unless the button is down. */
 export function isWakeTail(wakeState: WakeState, frame: Int): boolean {
-  const isWoken = wakeState.timeout > 0 && !wakeState.asleep && !isTalking(wakeState);
-  return isWoken && wrapSub(frame, wakeState.lastHeard) < WAKE_TAIL_FRAMES;
+  return isSoonAfterWaking(wakeState, frame) && !isTalking(wakeState);
 }
 
 /** The Score with which a path that began at `frame` did so. */
@@ -181,7 +185,7 @@ function phraseConfidence(acceptance: Acceptance, search: GraphSearch, open: boo
   const wakeState = acceptance.wakeState;
   const wakes = lastWakeEntry(phrase, search.graph) !== NO_ENTRY;
   weighWords(evidence, acceptance.span, phrase, search);
-  if (!wakes && isWakeTail(wakeState, phrase.starts[phrase.first]))
+  if (!wakes && isSoonAfterWaking(wakeState, phrase.starts[phrase.first]))
     search.recent.known = minimum(search.recent.known, stepsAgo(search.frame, phrase.starts[phrase.first]));
   weighSurroundings(evidence, acceptance.span, phrase, search.recent, search.frame, search.spotting);
   evidence[EVIDENCE_TALK_TARGETS] = wakes ? 0 : acceptance.talkTargets;
