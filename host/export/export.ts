@@ -9,6 +9,7 @@ import { checkOutputs, writeFilesAtomic } from "../files/atomic.js";
 import type { Model } from "../model/model.js";
 import { arduinoFiles } from "./arduino.js";
 import { cLibraryFiles } from "./c-library.js";
+import { esphomeFiles } from "./esphome.js";
 import { workBytes } from "./memory.js";
 import { picoFiles, type PicoOptions } from "./pico.js";
 import { type Target, TARGET_NAMES, traitsOf } from "./targets.js";
@@ -66,6 +67,7 @@ const MAKERS: Record<Target, (model: Model, options: ExportOptions) => Files | P
   arduino: (model, options) => arduinoFiles(model, hasSteering(model, options)),
   c: (model, options) => cLibraryFiles(model, { ...options, steering: hasSteering(model, options) }),
   "cortex-m": cortexMFiles,
+  esphome: esphomeFiles,
   espruino: async (model, options) => Object.fromEntries((await filesForEspruino(model, options)).files),
   pico: picoFiles,
 };

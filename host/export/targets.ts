@@ -34,6 +34,15 @@ export const TARGETS = {
     hasEnums: true,
   },
   espruino: { flags: ["pin", "chip", "link", "steering"], portFiles: [] },
+  esphome: {
+    flags: ["sensitivity"],
+    portFiles: ["lifter.yaml", "secrets.yaml"],
+    download: {
+      file: "lifter-esphome.zip",
+      folder: "lifter-esphome",
+      nextStep: "Unpack it, put your network in secrets.yaml, and run `esphome run lifter.yaml`.",
+    },
+  },
   pico: {
     flags: ["words", "sensitivity", "microphone", "gain", "gpio", "button", "firmware", "steering"],
     portFiles: ["app.c", "Makefile"],

@@ -103,7 +103,8 @@ for (const [route, specifier] of [
         assert.equal(status, 0, stderr);
         return stdout;
       };
-      for (const target of ["pico", "espruino", "arduino"]) mustPass("export", "--target", target, "-o", target);
+      for (const target of ["pico", "espruino", "arduino", "esphome"])
+        mustPass("export", "--target", target, "-o", target);
       assert.ok(existsSync(join(folder, "arduino/examples/Esp32I2s/Esp32I2s.ino")));
       const heard = mustPass("listen", "digits.wav", "--device", "pico/lifter.uf2");
       assert.deepEqual(heard.match(/[a-z]+/g), ["four", "one", "five"]);
