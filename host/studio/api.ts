@@ -6,10 +6,25 @@ export const STUDIO_RATE: number = 16000;
 export const LONGEST_TAKE_SECONDS: number = 10;
 export const TAKES_FOLDER: string = "takes";
 
+/** A download's warnings, as JSON that is encoded as a URI component. */
+export const WARNINGS_HEADER: string = "Lifter-Warnings";
+
+/** What a model may be for, and the network that keeps up there, if that is not the usual one. */
+export const BOARDS = {
+  fast: { label: "ESP32, Cortex-M4 or faster", network: undefined },
+  pico: { label: "Raspberry Pi Pico", network: "small" },
+  small: { label: "Another with little flash", network: "small" },
+} as const;
+
+/** The field holds several with bars between, as no phrase can have one. */
+export const wakePhrasesIn = (field: string): string[] => field.split("|").flatMap((phrase) => phrase.trim() || []);
+
 export interface Settings {
   /** The command whose model the studio builds. */
   kind: "compile" | "train";
+  board: keyof typeof BOARDS;
   wake: string;
+  sensitivity: number;
 }
 
 export interface CommandFile {
@@ -42,7 +57,7 @@ export interface SavedTake {
 
 export type ModelOrder =
   | { kind: "digits" }
-  | { kind: Settings["kind"]; wake: string; method?: string }
+  | (Omit<Settings, "sensitivity"> & { method?: string })
   /** A model with no words, for a picture. */
   | { kind: "features"; method: string };
 

@@ -12,11 +12,15 @@ export const DOWNLOAD_QUERY = v.object({
   microphone: v.optional(v.picklist(["adc", "i2s"])),
 });
 
-export async function downloadOf(model: Model, query: v.InferOutput<typeof DOWNLOAD_QUERY>): Promise<Uint8Array> {
-  const { target, ...options } = query;
+export async function downloadOf(
+  model: Model,
+  { target, ...query }: v.InferOutput<typeof DOWNLOAD_QUERY>,
+  onWarning: (message: string) => void,
+): Promise<Uint8Array> {
+  const options = { ...query, onWarning };
   if (target === "pico") return picoUf2(model, options);
   // The Arduino IDE wants a library inside one folder of its name.
   const top = traitsOf(target).download!.folder;
-  const files = Object.entries(await filesFor(model, target, {}));
+  const files = Object.entries(await filesFor(model, target, options));
   return zipSync(Object.fromEntries(files.map(([name, content]) => [`${top}/${name}`, Buffer.from(content)])));
 }

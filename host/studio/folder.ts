@@ -1,5 +1,5 @@
 // The studio's files, which are those that `lifter compile` and `lifter train` read. All its writing is here.
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { lstat, readFile, realpath, rm, rmdir, stat } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
@@ -12,9 +12,9 @@ import { findAudio, visibleEntries } from "../files/audio-names.js";
 import { onFile } from "../files/file-errors.js";
 import { addTakeFile, checkWord } from "../files/take-files.js";
 import { decodeText } from "../files/text.js";
-import { splitWords } from "../files/words.js";
+import { splitWords, wordKey } from "../files/words.js";
 import { LIMITS, withCommas } from "../typed/commands/limits.js";
-import { type CommandFile, type Settings, STUDIO_RATE, TAKES_FOLDER, type WordTakes } from "./api.js";
+import { BOARDS, type CommandFile, type Settings, STUDIO_RATE, TAKES_FOLDER, type WordTakes } from "./api.js";
 import { Refusal } from "./guards.js";
 
 /** The first that exists is used, or else the first. */
@@ -26,8 +26,14 @@ const MOST_TAKES: number = 2000;
 
 export const SETTINGS = v.object({
   kind: v.picklist(["compile", "train"]),
+  board: v.optional(v.picklist(Object.keys(BOARDS) as Settings["board"][]), "fast"),
   wake: v.pipe(v.string(), v.maxLength(LIMITS.sentenceLength)),
+  sensitivity: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(100)), 50),
 });
+
+/** It is not heard, and no folder's name can have some of it. */
+const SENTENCE_PUNCTUATION =
+  /(?<=[\p{L}\p{M}\p{N}]["”]?)[.,;:!?…。]+(?=["”]?(\s|$))|(?<=^|\s)["“¿¡](?=[\p{L}\p{N}])|(?<=[\p{L}\p{M}\p{N}.!?])["”](?=[.,!?]*(\s|$))|(?<=\p{L}) [?!]+$/gu;
 
 const versionOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
@@ -44,6 +50,8 @@ function readSmallFile(path: string, mostBytes: number): Promise<Buffer> {
 export class StudioFolder {
   readonly takesPath: string;
   private lastChange: Promise<unknown> = Promise.resolve();
+  /** By the keys that `removeTake` gave, so that no request spells a path. */
+  private readonly removed: Map<string, { path: string; kept: string }> = new Map();
 
   /** @param root a path with no link in it */
   constructor(readonly root: string) {
@@ -88,7 +96,7 @@ export class StudioFolder {
     try {
       return v.parse(SETTINGS, JSON.parse(String(await readSmallFile(join(this.root, SETTINGS_FILE), 1 << 16))));
     } catch {
-      return { kind: "compile", wake: "" };
+      return v.parse(SETTINGS, { kind: "compile", wake: "" });
     }
   }
 
@@ -113,35 +121,71 @@ export class StudioFolder {
     return readAudio(await this.pathOf(take), { rate: STUDIO_RATE });
   }
 
+  /** The folder's name for what was typed: that of its other takes, if they differ only in case. */
+  async wordFor(typed: string): Promise<string> {
+    const word = splitWords(typed).join(" ").replace(SENTENCE_PUNCTUATION, "");
+    checkWord(word);
+    return (await this.listTakes()).find((known) => wordKey(known.word) === wordKey(word))?.word ?? word;
+  }
+
   /** Returns the new take's name. */
   addTake(spoken: string, audio: Audio): Promise<string> {
-    const word = splitWords(spoken).join(" ");
-    checkWord(word);
     return this.inTurn(async () => {
+      const word = await this.wordFor(spoken);
       if ((await this.listTakes()).flatMap(({ takes }) => takes).length >= MOST_TAKES)
         throw new Refusal(413, this.takesPath, `it has ${withCommas(MOST_TAKES)} takes already`, "Remove some.");
       return this.nameOf(await addTakeFile(await this.inside(join(this.takesPath, word)), encodeWav(audio)));
     });
   }
 
-  /** The take is not destroyed, but moved to where nothing reads it. */
-  removeTake(take: string): Promise<void> {
+  /** The new take has the old one's name, as a WAV file, and the old one is kept aside. Returns that name. */
+  replaceTake(take: string, audio: Audio): Promise<string> {
     return this.inTurn(async () => {
-      const path = await this.inside(await this.pathOf(take));
-      await this.inside(dirname(path));
-      const kept = await this.inside(join(this.takesPath, REMOVED_FOLDER, take.split("/")[0]));
-      await onFile(path, async () => {
-        await addTakeFile(kept, await readFile(path), extname(path));
-        await rm(path);
-      });
+      const { path } = await this.copyAside(take);
+      const wav = await this.inside(`${path.slice(0, path.length - extname(path).length)}.wav`);
+      const target = wav === path || !existsSync(wav) ? wav : undefined;
+      if (target) await writeFileAtomic(target, encodeWav(audio));
+      const written = target ?? (await addTakeFile(dirname(path), encodeWav(audio)));
+      if (written !== path) await onFile(path, () => rm(path));
+      return this.nameOf(written);
+    });
+  }
+
+  /** The take is not destroyed, but moved to where nothing reads it. Returns a key for `restoreTake`. */
+  removeTake(take: string): Promise<string> {
+    return this.inTurn(async () => {
+      const [{ path, kept }, key] = [await this.copyAside(take), randomUUID()];
+      await onFile(path, () => rm(path));
       // This fails, as it should, unless the word's last take has gone.
       await rmdir(dirname(path)).catch(() => {});
+      this.removed.set(key, { path, kept });
+      return key;
+    });
+  }
+
+  /** Puts a take back in its place or, if another has taken that, after the last. */
+  restoreTake(key: string): Promise<void> {
+    return this.inTurn(async () => {
+      const { path, kept } = this.removed.get(key) ?? {};
+      if (!path || !kept) throw new Refusal(404, "the take", "it is not one that was removed here", "Reload the page.");
+      const bytes = await onFile(kept, async () => readFile(await this.inside(kept)));
+      if (existsSync(await this.inside(path))) await addTakeFile(dirname(path), bytes, extname(path));
+      else await writeFileAtomic(path, bytes);
+      this.removed.delete(key);
+      await rm(kept, { force: true });
     });
   }
 
   /** Resolves once all that was asked for has been written. */
   async settled(): Promise<void> {
     await this.lastChange;
+  }
+
+  private async copyAside(take: string): Promise<{ path: string; kept: string }> {
+    const path = await this.inside(await this.pathOf(take));
+    await this.inside(dirname(path));
+    const aside = await this.inside(join(this.takesPath, REMOVED_FOLDER, take.split("/")[0]));
+    return { path, kept: await onFile(path, async () => addTakeFile(aside, await readFile(path), extname(path))) };
   }
 
   private nameOf(path: string): string {

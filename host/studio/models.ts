@@ -10,7 +10,7 @@ import { featureModel, frontEndFor } from "../model/feature-model.js";
 import { findMethod } from "../model/methods.js";
 import { loadModel, type Model } from "../model/model.js";
 import { featureModelFrom } from "../whole-word/feature-statistics.js";
-import { type ModelOrder, TAKES_FOLDER } from "./api.js";
+import { BOARDS, type ModelOrder, TAKES_FOLDER, wakePhrasesIn } from "./api.js";
 import { SETTINGS, type StudioFolder } from "./folder.js";
 
 export const MODEL_ORDER = v.variant("kind", [
@@ -29,6 +29,11 @@ export interface BuildOptions {
 const PICTURE_RATE: number = 8000;
 /** Of the user's takes, for a method that must know clean speech. With fewer, the demo's clips serve. */
 const [FEWEST_CLEAN_TAKES, MOST_CLEAN_TAKES]: number[] = [5, 30];
+
+/** Take by take, so that the page can mark each. */
+export function faultsOf(take: Take): string[] {
+  return inspectTakes([take]).filter((warning) => warning.startsWith(take.path));
+}
 
 async function takesOf(folder: StudioFolder, { onWarning }: BuildOptions): Promise<Take[]> {
   if ((await folder.listTakes()).length === 0) return [];
@@ -50,12 +55,14 @@ export async function buildModel(folder: StudioFolder, order: ModelOrder, option
   if (order.kind === "digits") return loadModel();
   if (order.kind === "features") return pictureModel(folder, order.method, options);
   const takes = await takesOf(folder, options);
-  const wake = order.wake.trim() || undefined;
+  const wake = wakePhrasesIn(order.wake);
+  for (const message of takes.flatMap(faultsOf)) options.onWarning(message);
   if (order.kind === "compile") {
     const { text, problem } = await folder.readCommands();
-    return compileAsync(text.trim() || problem ? folder.commandsPath : undefined, { ...options, takes, wake });
+    const { network } = BOARDS[order.board];
+    return compileAsync(text.trim() || problem ? folder.commandsPath : undefined, { ...options, takes, wake, network });
   }
   if (takes.length === 0) throw new LifterError(TAKES_FOLDER, "there are none", "Record five of each word.");
-  inspectTakes(takes).forEach((message) => options.onWarning(message));
+  for (const message of inspectTakes(takes)) if (!message.startsWith(folder.takesPath)) options.onWarning(message);
   return trainAsync(takes, { ...options, method: order.method, wake });
 }

@@ -4,18 +4,17 @@ import { basename, join } from "node:path";
 import * as v from "valibot";
 import { LifterError } from "../../device/errors.js";
 import { MAX_MODEL_BYTES } from "../../shared/model/reader.js";
-import { inspectTakes } from "../audio/takes.js";
 import { encodeWav } from "../audio/write-wav.js";
 import { METHODS } from "../model/methods.js";
 import { parseModel } from "../model/model.js";
 import { LIMITS } from "../typed/commands/limits.js";
 import type { BuildEvent, FolderState, SavedTake } from "./api.js";
-import { LONGEST_TAKE_SECONDS, STUDIO_RATE, TAKES_FOLDER } from "./api.js";
+import { LONGEST_TAKE_SECONDS, STUDIO_RATE, TAKES_FOLDER, WARNINGS_HEADER } from "./api.js";
 import type { Content } from "./assets.js";
 import { DOWNLOAD_QUERY, downloadOf } from "./downloads.js";
 import { SETTINGS, type StudioFolder } from "./folder.js";
 import { readBody } from "./guards.js";
-import { buildModel, MODEL_ORDER } from "./models.js";
+import { buildModel, faultsOf, MODEL_ORDER } from "./models.js";
 
 interface Exchange {
   folder: StudioFolder;
@@ -48,14 +47,13 @@ async function readJson<Schema extends v.GenericSchema>(
 }
 
 /** The body is 16-bit little-endian samples at the studio's rate. */
-async function addTake({ folder, request, query: { word = "" } }: Exchange): Promise<Content> {
+async function addTake({ folder, request, query: { word = "", replaces } }: Exchange): Promise<Content> {
   const bytes = await readBody(request, "the take", 2 * STUDIO_RATE * LONGEST_TAKE_SECONDS);
   if (bytes.length === 0 || bytes.length % 2 !== 0) throw malformed("it holds no whole samples");
   const samples = Int16Array.from({ length: bytes.length / 2 }, (_, at) => bytes.readInt16LE(2 * at));
   const audio = { rate: STUDIO_RATE, samples };
-  const take = await folder.addTake(word, audio);
-  const path = join(TAKES_FOLDER, take);
-  const warnings = inspectTakes([{ path, words: [word], audio }]).filter((warning) => warning.startsWith(path));
+  const take = await (replaces === undefined ? folder.addTake(word, audio) : folder.replaceTake(replaces, audio));
+  const warnings = faultsOf({ path: join(TAKES_FOLDER, take), words: [word], audio });
   return json({ take, warnings } satisfies SavedTake);
 }
 
@@ -102,12 +100,17 @@ export const ROUTES: ReadonlyMap<string, Route> = new Map(
       type: "audio/wav",
       body: encodeWav(await folder.readTake(name)),
     }),
-    "DELETE take": ({ folder, query: { name = "" } }) => folder.removeTake(name).then(() => json({})),
+    "DELETE take": ({ folder, query: { name = "" } }) => folder.removeTake(name).then(json),
+    "POST restore": ({ folder, query: { key = "" } }) => folder.restoreTake(key).then(() => json({})),
+    "GET word": ({ folder, query: { typed = "" } }) => folder.wordFor(typed).then(json),
     "POST model": streamModel,
     // The page sends its model back, so what is exported is what was heard, whatever the files now say.
-    async "POST download"({ request, query }) {
+    async "POST download"({ request, response, query }) {
       const model = parseModel(await readBody(request, "the model", MAX_MODEL_BYTES));
-      return { type: "application/octet-stream", body: await downloadOf(model, checked(DOWNLOAD_QUERY, query)) };
+      const warnings: string[] = [];
+      const body = await downloadOf(model, checked(DOWNLOAD_QUERY, query), (warning) => warnings.push(warning));
+      response.setHeader(WARNINGS_HEADER, encodeURIComponent(JSON.stringify(warnings)));
+      return { type: "application/octet-stream", body };
     },
   }),
 );

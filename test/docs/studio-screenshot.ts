@@ -29,9 +29,10 @@ const { browser, say } = await browserWithMicrophone();
 try {
   await say(await scene(1.5, ...SPOKEN.flatMap((text) => [text, 1]), 30));
   const complaints = [];
-  const page = await openPage(browser, studio.address, complaints, { viewport: { width: 1280, height: 760 } });
+  const page = await openPage(browser, studio.address, complaints, { viewport: { width: 1366, height: 650 } });
   await page.fill("#commands", COMMANDS);
   await build(page);
+  await page.fill("#sentence", "Turn off the kitchen light");
   await page.fill("#noise-level", "-42");
   await page.click("#listen");
   await page.locator("#results tr", { hasText: SPOKEN.at(-1) }).waitFor();

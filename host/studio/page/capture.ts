@@ -17,19 +17,25 @@ export class Capture {
   ended: boolean = false;
   /** The last pieces, for a method that joins late. */
   readonly recent: Piece[] = [];
-  private readonly kept: Int16Array[] = [];
+  private readonly kept: { samples: Int16Array; spoken: Int16Array }[] = [];
 
   constructor(private readonly recentSeconds: number) {}
 
-  add(samples: Int16Array, clean: Int16Array): void {
-    if (this.length < KEPT_SECONDS * STUDIO_RATE) this.kept.push(samples);
+  /** @param spoken the samples before the room too */
+  add(samples: Int16Array, clean: Int16Array, spoken: Int16Array): void {
+    if (this.length < KEPT_SECONDS * STUDIO_RATE) this.kept.push({ samples, spoken });
     this.recent.push({ start: this.length, samples, clean });
     this.length += samples.length;
     while (this.recent[0].start < this.length - this.recentSeconds * STUDIO_RATE) this.recent.shift();
   }
 
   samples(): Int16Array {
-    return joinSamples(this.kept);
+    return joinSamples(this.kept.map(({ samples }) => samples));
+  }
+
+  /** With no room and no noise, to be heard again with others. */
+  spoken(): Int16Array {
+    return joinSamples(this.kept.map(({ spoken }) => spoken));
   }
 
   /** In dBFS and without the added noise, between two times in seconds. Minus infinity if they are long past. */

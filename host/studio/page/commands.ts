@@ -1,13 +1,16 @@
 // The editor of the command file. It saves as one types, and never over what another program has written.
 import type { CommandFile } from "../api.js";
 import { byId, messageOf, Notes } from "./dom.js";
+import { Editor, type LineMessage } from "./editor.js";
 import { ask, readState, RequestError } from "./requests.js";
 
 const SAVE_AFTER_MS: number = 400;
+const MOST_QUOTED: number = 80;
 const CHANGED_ELSEWHERE: number = 412;
 
 export class CommandsPanel {
-  private readonly editor: HTMLTextAreaElement = byId("commands");
+  private readonly editor: Editor;
+  private readonly lineNotes: Notes = new Notes("line-notes");
   private readonly notes: Notes = new Notes("commands-notes");
   private lastSave: Promise<unknown> = Promise.resolve();
   private timer?: number;
@@ -16,12 +19,12 @@ export class CommandsPanel {
     public file: CommandFile,
     private readonly onChange: () => void,
   ) {
-    this.load(file);
-    this.editor.oninput = () => {
+    this.editor = new Editor(byId("editor"), () => {
       clearTimeout(this.timer);
       this.timer = window.setTimeout(() => void this.save(), SAVE_AFTER_MS);
       onChange();
-    };
+    });
+    this.load(file);
     byId("keep-file").onclick = () =>
       this.notes.attempt(async () => {
         this.load((await readState()).commands);
@@ -38,7 +41,7 @@ export class CommandsPanel {
   }
 
   get isEmpty(): boolean {
-    return this.editor.value.trim() === "" && this.file.problem === undefined;
+    return this.editor.text.trim() === "" && this.file.problem === undefined;
   }
 
   /** Takes up what is on the disk, unless there is typing to lose. `known` is the version from before it was read. */
@@ -55,14 +58,30 @@ export class CommandsPanel {
     return saved;
   }
 
+  /** Marks the lines that a build's messages name, and goes to that of its error. */
+  markLines(warnings: string[], error?: string): void {
+    const start = `${this.file.name}: line `;
+    const located = (text: string, severity: LineMessage["severity"]): LineMessage[] => {
+      const [, line, message] = (text.startsWith(start) && /^(\d+):? (.*)/s.exec(text.slice(start.length))) || [];
+      return line ? [{ line: Number(line), message, severity }] : [];
+    };
+    const faults = located(error ?? "", "error");
+    this.editor.mark([...warnings.flatMap((warning) => located(warning, "warning")), ...faults]);
+    this.lineNotes.clear();
+    for (const { line, message } of faults) {
+      const text = this.editor.goTo(line).trim().slice(0, MOST_QUOTED);
+      this.lineNotes.add(`Line ${line}${message.includes(text) ? "" : `, “${text}”`}: ${message}`, "fault");
+      byId("line-notes").scrollIntoView({ block: "nearest" });
+    }
+  }
+
   private isEdited(): boolean {
-    return this.editor.value !== this.file.text;
+    return this.editor.text !== this.file.text;
   }
 
   private load(file: CommandFile): void {
     this.file = file;
-    this.editor.value = file.text;
-    this.editor.disabled = file.problem !== undefined;
+    this.editor.load(file.text, file.problem === undefined);
     byId("commands-name").textContent = file.name;
     this.showFault(file.problem);
   }
@@ -74,7 +93,7 @@ export class CommandsPanel {
   }
 
   private async write(): Promise<boolean> {
-    const text = this.editor.value;
+    const text = this.editor.text;
     try {
       if (this.isEdited()) {
         const response = await ask("PUT commands", { replaces: this.file.version }, { body: text });

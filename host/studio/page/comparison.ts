@@ -15,11 +15,6 @@ const WORDS_SHOWN: number = 4;
 /** Slower than the screen, since the pictures move by only a few frames in this time. */
 const DRAW_MS: number = 50;
 
-const HELP = {
-  pictures: "Build a model of recorded words only, and each method also says which words it hears.",
-  words: "Each method has its own model of your takes. One that adapts the models leaves the picture as it is.",
-};
-
 /** What the panes follow. */
 export interface Subject {
   model: Model;
@@ -134,7 +129,6 @@ export class Comparison {
   }
 
   follow(subject: Subject): void {
-    byId("pictures-help").textContent = subject.order.kind === "train" ? HELP.words : HELP.pictures;
     for (const pane of this.panes) pane.follow(subject);
   }
 

@@ -29,9 +29,9 @@ export class Notes {
     this.element.replaceChildren();
   }
 
-  add(message: string, kind: "plain" | "warning" | "fault" = "plain"): void {
+  add(message: string, kind: "plain" | "warning" | "fault" = "plain", ...after: Node[]): void {
     if ([...this.element.children].some(({ textContent }) => textContent === message)) return;
-    this.element.append(make("p", { className: kind }, message));
+    this.element.append(make("p", { className: kind }, message, ...after));
   }
 
   /** Starts an action of the user's, and shows why it failed if it does. */

@@ -1,26 +1,52 @@
 import { type Target, traitsOf } from "../../export/targets.js";
-import type { Model } from "../../model/parse.js";
+import { WARNINGS_HEADER } from "../api.js";
+import type { Subject } from "./comparison.js";
 import { byId, Notes, saveAs } from "./dom.js";
 import { ask } from "./requests.js";
 
 const MODEL_DOWNLOAD = { file: "model.lifter", nextStep: "Give it to any command as --model." };
 
+export interface Offer {
+  sensitivity: () => number;
+  /** Whether the commands, takes or settings have changed since the model was built. */
+  isStale: () => boolean;
+}
+
 /** Makes the buttons download this model. */
-export function offerDownloads(model: Model, sensitivity: () => number): void {
+export function offerDownloads({ model, order }: Subject, { sensitivity, isStale }: Offer): void {
   const notes = new Notes("download-notes");
   const body = model.bytes.slice();
+  const builtAt = new Date().toLocaleTimeString([], { timeStyle: "short" });
+
+  async function make(target: Target | "model"): Promise<{ file: Blob; warnings: string[] }> {
+    if (target === "model") return { file: new Blob([body]), warnings: [] };
+    const microphone = byId<HTMLSelectElement>("pico-microphone").value;
+    const response = await ask("POST download", { target, microphone, sensitivity: String(sensitivity()) }, { body });
+    const warnings = JSON.parse(decodeURIComponent(response.headers.get(WARNINGS_HEADER) ?? "[]")) as string[];
+    return { file: await response.blob(), warnings };
+  }
 
   async function download(target: Target | "model"): Promise<void> {
     const { file: name, nextStep } = target === "model" ? MODEL_DOWNLOAD : traitsOf(target).download!;
-    const microphone = byId<HTMLSelectElement>("pico-microphone").value;
-    const query = { target, microphone, sensitivity: String(sensitivity()) };
     notes.add(`Making ${name}…`);
-    try {
-      saveAs(name, target === "model" ? new Blob([body]) : await (await ask("POST download", query, { body })).blob());
-    } finally {
-      notes.clear();
+    const { file, warnings } = await make(target).finally(() => notes.clear());
+    saveAs(name, file);
+    if (order.kind === "digits") {
+      notes.add(
+        `${name} has the bundled digits, and none of your commands. Build a model, and download again.`,
+        "warning",
+      );
+    } else if (isStale()) {
+      notes.add(
+        `${name} has the model that was built at ${builtAt}, without your later changes. Build, and download again.`,
+        "warning",
+      );
+    } else notes.add(`Downloaded ${name}, with the model that was built at ${builtAt}. ${nextStep}`);
+    for (const warning of warnings) notes.add(warning, "warning");
+    if (target === "pico" && warnings.length > 0 && order.kind === "compile" && order.board !== "pico") {
+      notes.add("Choose the Pico as the board, and build again.", "warning");
     }
-    notes.add(`Downloaded ${name}. ${nextStep}`);
+    byId("download-notes").scrollIntoView({ block: "nearest" });
   }
 
   notes.clear();

@@ -1,4 +1,5 @@
 import type { Model } from "../../model/parse.js";
+import { STOPPED } from "./requests.js";
 import type { Instruction, Report } from "./worker.js";
 
 export interface ListenerOptions {
@@ -18,7 +19,7 @@ export class Listener {
       if (data.finished) this.close();
       onReport(data);
     };
-    this.worker.onerror = ({ message }) => onFault(message || "The recogniser could not start. Is the studio running?");
+    this.worker.onerror = ({ message }) => onFault(message || STOPPED);
     this.send({ model, sensitivity, draws });
   }
 

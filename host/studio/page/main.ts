@@ -4,8 +4,10 @@ import { CommandsPanel } from "./commands.js";
 import { byId, Notes } from "./dom.js";
 import { offerDownloads } from "./downloading.js";
 import { readState } from "./requests.js";
+import { SettingsForm } from "./settings.js";
 import { SpeakingPanel } from "./speaking.js";
 import { TakesPanel } from "./takes.js";
+import { offerTrying } from "./trying.js";
 
 const notes: Notes = new Notes("page-notes");
 
@@ -13,6 +15,7 @@ async function start(): Promise<void> {
   const state = await readState();
   byId("folder").textContent = state.folder;
   const onChange = (): void => building.noteChange();
+  const settings = new SettingsForm(state.settings);
   const commands = new CommandsPanel(state.commands, onChange);
   const takes = new TakesPanel(state.words, onChange);
   const speaking = new SpeakingPanel(state.methods);
@@ -32,10 +35,17 @@ async function start(): Promise<void> {
       return commands.isEmpty ? undefined : commands.file.name;
     },
     hasTakes: () => takes.words.length > 0,
+    settings: () => settings.read(),
+    mark(warnings, error) {
+      takes.mark(warnings);
+      commands.markLines(warnings, error);
+    },
+    reword: (message) => takes.reword(message),
   };
-  const building: BuildingPanel = new BuildingPanel(state.settings, sources, (subject) => {
+  const building: BuildingPanel = new BuildingPanel(sources, (subject) => {
     speaking.use(subject);
-    offerDownloads(subject.model, () => speaking.sensitivity);
+    offerTrying(subject.model);
+    offerDownloads(subject, { sensitivity: () => speaking.sensitivity, isStale: () => building.isStale });
   });
   addEventListener("focus", () => notes.attempt(refresh));
   building.start();

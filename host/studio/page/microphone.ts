@@ -1,6 +1,7 @@
 import { SampleConverter } from "../../audio/samples.js";
 import { STUDIO_RATE } from "../api.js";
 import { messageOf } from "./dom.js";
+import { STOPPED } from "./requests.js";
 
 export interface MicrophoneUser {
   /** At the studio's rate. */
@@ -28,9 +29,12 @@ export async function openMicrophone(user: MicrophoneUser): Promise<() => void> 
     stream?.getTracks().forEach((track) => track.stop());
     if (context.state !== "closed") void context.close();
   };
+  await context.audioWorklet.addModule("worklet.js").catch((cause: unknown) => {
+    release();
+    throw new Error(STOPPED, { cause });
+  });
   try {
     stream = await navigator.mediaDevices.getUserMedia({ audio: RAW });
-    await context.audioWorklet.addModule("worklet.js");
   } catch (error) {
     release();
     const cause = FAILURES[(error as Error).name] ?? `The microphone cannot be used (${messageOf(error)}).`;

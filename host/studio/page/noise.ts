@@ -51,7 +51,7 @@ export class NoisePanel {
   private describe(): void {
     const level = this.slider.valueAsNumber;
     const ratio = Math.round(this.speechLevel - level);
-    const relation = `, ${Math.abs(ratio)} dB ${ratio < 0 ? "above" : "below"} the last words`;
+    const relation = `, SNR ${ratio} dB`;
     const text = this.isOff() ? "None" : `−${-level} dBFS${Number.isFinite(ratio) ? relation : ""}`;
     byId("noise-value").textContent = this.slider.ariaValueText = text;
   }

@@ -3,7 +3,8 @@ import { fromBase64 } from "../../embedded/base64.js";
 import { type Model, parseModel } from "../../model/parse.js";
 import type { BuildEvent, FolderState, ModelOrder } from "../api.js";
 
-const STOPPED: string = "The studio has stopped. Run `lifter studio` again, and open the address that it prints.";
+export const STOPPED: string =
+  "The studio has stopped. Run `lifter studio` again, and open the address that it prints.";
 
 export class RequestError extends Error {
   constructor(

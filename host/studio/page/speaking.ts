@@ -8,7 +8,8 @@ import { byId, Notes, onChosenFiles, onDroppedFiles, play, saveAs } from "./dom.
 import { Listener } from "./listener.js";
 import { openMicrophone } from "./microphone.js";
 import { NoisePanel } from "./noise.js";
-import { clearResults, showResult } from "./results.js";
+import { clearResults, showResult, showWakeState } from "./results.js";
+import { RoomPanel } from "./room.js";
 import { decodeFile, LevelMeter, toWav } from "./sound.js";
 import type { Instruction, Report } from "./worker.js";
 
@@ -22,13 +23,16 @@ export class SpeakingPanel {
   private readonly notes: Notes = new Notes("listen-notes");
   private readonly meter: LevelMeter = new LevelMeter(byId("level"));
   private readonly noise: NoisePanel = new NoisePanel(() => this.hearFileAgain());
+  private readonly room: RoomPanel = new RoomPanel(() => this.hearFileAgain());
   private readonly comparison: Comparison;
   private model?: Model;
   private listener?: Listener;
   private capture: Capture = new Capture(0);
-  /** The input is one of these, or neither. */
+  /** The input is one of these, or neither. What the microphone heard becomes a file when it stops. */
   private closeMicrophone?: () => void;
   private file?: { name: string; samples: Int16Array };
+  /** Whether the sensitivity has moved during this input, so that no one command would give its results. */
+  private isMixed: boolean = false;
   /** Counts the user's requests for an input, so that one that is slow to open gives way to a later one. */
   private requests: number = 0;
 
@@ -40,8 +44,10 @@ export class SpeakingPanel {
     onDroppedFiles(document.documentElement, byId("speak-section"), useFiles);
     this.slider.oninput = () => {
       byId("sensitivity-value").textContent = this.slider.value;
+      this.isMixed = true;
       this.send({ sensitivity: this.sensitivity });
     };
+    byId("sensitivity-value").textContent = this.slider.value;
     this.slider.onchange = () => this.hearFileAgain();
     byId("play-capture").onclick = () => this.notes.attempt(() => this.playOrPause());
     const player = byId<HTMLAudioElement>("player");
@@ -63,6 +69,7 @@ export class SpeakingPanel {
     this.model = subject.model;
     this.button.disabled = byId<HTMLButtonElement>("open-file").disabled = false;
     this.comparison.follow(subject);
+    this.showAsleep();
     if (this.closeMicrophone) this.begin(RECENT_SECONDS, "Listening…");
     else this.hearFileAgain();
   }
@@ -103,7 +110,13 @@ export class SpeakingPanel {
     this.closeMicrophone = undefined;
     this.meter.clear();
     this.showButton();
-    this.end();
+    this.file = { name: "the microphone", samples: this.capture.spoken() };
+    if (this.isMixed) this.hearFileAgain();
+    else this.end();
+  }
+
+  private showAsleep(): void {
+    showWakeState(this.model?.wake === undefined || this.model.kind === "wake-phrase" ? undefined : "sleep");
   }
 
   private showButton(): void {
@@ -130,29 +143,35 @@ export class SpeakingPanel {
 
   private begin(recentSeconds: number, status: string): void {
     const capture = (this.capture = new Capture(recentSeconds));
+    const { sensitivity } = this;
     let heard = 0;
     const onReport = ({ utterances, samples, finished }: Report): void => {
       heard += samples;
       for (const utterance of utterances) {
         showResult(utterance);
+        if (utterance.event) showWakeState(utterance.event);
         if (utterance.words.length > 0) this.noise.setSpeechLevel(capture.cleanLevel(utterance.start, utterance.end));
       }
       if (!capture.ended && capture.length - heard > LATE_SECONDS * STUDIO_RATE)
         this.notes.add("This computer is not keeping up, so results come late.", "warning");
-      if (finished) this.sumUp();
+      if (finished) this.sumUp(sensitivity);
     };
     this.listener?.close();
     const onFault = (message: string): void => this.notes.add(message, "fault");
-    this.listener = new Listener(this.model!, { sensitivity: this.sensitivity, draws: false, onReport, onFault });
+    this.listener = new Listener(this.model!, { sensitivity, draws: false, onReport, onFault });
     this.comparison.start(capture);
     clearResults();
+    this.showAsleep();
+    this.isMixed = false;
+    byId("listen-command").hidden = true;
     byId("listen-status").textContent = status;
     for (const id of ["play-capture", "save-capture"]) byId<HTMLButtonElement>(id).disabled = false;
   }
 
-  private hear(clean: Int16Array): void {
+  private hear(spoken: Int16Array): void {
+    const clean = this.room.carry(spoken, this.capture.length);
     const samples = this.noise.addTo(clean, this.capture.length);
-    this.capture.add(samples, clean);
+    this.capture.add(samples, clean, spoken);
     this.send({ samples });
   }
 
@@ -161,7 +180,9 @@ export class SpeakingPanel {
     this.send({ finish: true });
   }
 
-  private sumUp(): void {
+  private sumUp(sensitivity: number): void {
+    const command = `lifter listen --json --model model.lifter --sensitivity ${sensitivity} heard.wav`;
+    Object.assign(byId("listen-command"), { hidden: false, textContent: command });
     const seconds = this.capture.length / STUDIO_RATE;
     const kept = seconds > KEPT_SECONDS ? `, and kept the first ${KEPT_SECONDS / 60} minutes` : "";
     byId("listen-status").textContent =

@@ -6,10 +6,20 @@ import { openMicrophone } from "./microphone.js";
 import { ask, readState } from "./requests.js";
 import { decodeFile, LevelMeter } from "./sound.js";
 
+/** Its file's number, which stays its own when others go. */
+const labelOf = (take: string): string => take.replace(/^.*\/0*(?=[^.])|\.\w+$/g, "");
+
+/** The second click of a double one may land on the button that has moved into the first one's place. */
+function once(act: () => void): (event: MouseEvent) => void {
+  return ({ detail }) => void (detail > 1 || act());
+}
+
 export class TakesPanel {
   private readonly input: HTMLInputElement = byId("word");
   private readonly notes: Notes = new Notes("take-notes");
   private readonly meter: LevelMeter = new LevelMeter(byId("record-level"));
+  /** What is wrong with each take that has a fault. */
+  private faults: Map<string, string> = new Map();
   /** Set while a take is being recorded. */
   private endTake?: () => void;
 
@@ -34,6 +44,31 @@ export class TakesPanel {
     this.onChange();
   }
 
+  /** Marks the takes that a build's warnings are about, and no others. */
+  mark(warnings: string[]): void {
+    this.faults = new Map();
+    this.noteFaults(warnings);
+  }
+
+  reword(message: string): string {
+    const found = this.takeIn(message);
+    return found ? `Take ${labelOf(found.take)} of “${found.word}”: ${found.problem}` : message;
+  }
+
+  private takeIn(message: string): { word: string; take: string; problem: string } | undefined {
+    for (const { word, takes } of this.words) {
+      const take = takes.find((name) => message.replaceAll("\\", "/").startsWith(`${TAKES_FOLDER}/${name}: `));
+      if (take) return { word, take, problem: message.slice(`${TAKES_FOLDER}/${take}: `.length) };
+    }
+    return undefined;
+  }
+
+  private noteFaults(warnings: string[]): void {
+    for (const { take, problem } of warnings.flatMap((warning) => this.takeIn(warning) ?? []))
+      this.faults.set(take, problem);
+    this.render();
+  }
+
   private typedWord(): string {
     if (this.input.value.trim() !== "") return this.input.value.trim();
     this.input.focus();
@@ -43,12 +78,12 @@ export class TakesPanel {
   private recordOrStop(wordOf: () => string, replaced?: string): void {
     if (this.endTake) return this.endTake();
     this.notes.attempt(async () => {
-      const word = wordOf();
+      // Asked first, so that nobody speaks a take that cannot be kept.
+      const word = (await (await ask("GET word", { typed: wordOf() })).json()) as string;
+      if (this.endTake) return;
       const samples = await this.record(word);
       if (!samples) throw new Error("Nothing stood out from the room's noise. Speak nearer the microphone.");
-      await this.save(word, samples);
-      // Only now, so that a redo that fails leaves the old take in place.
-      if (replaced !== undefined) await this.remove(replaced);
+      await this.save(word, samples, replaced);
     });
   }
 
@@ -98,32 +133,42 @@ export class TakesPanel {
     }
   }
 
-  private async save(word: string, samples: Int16Array): Promise<void> {
-    const response = await ask("POST take", { word }, { body: samples.slice() });
+  private async save(word: string, samples: Int16Array, replaces?: string): Promise<void> {
+    const response = await ask("POST take", { word, ...(replaces && { replaces }) }, { body: samples.slice() });
     const { take, warnings } = (await response.json()) as SavedTake;
     this.refresh((await readState()).words);
-    this.notes.add(`Saved ${TAKES_FOLDER}/${take}.`);
-    for (const warning of warnings) this.notes.add(warning, "warning");
+    // A take that is redone changes no name.
+    this.onChange();
+    this.faults.delete(take);
+    this.noteFaults(warnings);
+    this.notes.add(`Saved take ${labelOf(take)} of “${take.split("/")[0]}”.`);
+    for (const warning of warnings) this.notes.add(this.reword(warning), "warning");
   }
 
-  private async remove(take: string): Promise<void> {
-    await ask("DELETE take", { name: take });
+  private async remove(word: string, take: string): Promise<void> {
+    const key = (await (await ask("DELETE take", { name: take })).json()) as string;
     this.refresh((await readState()).words);
-    this.notes.add(`Moved ${take} to ${TAKES_FOLDER}/.removed.`);
+    const restore = async (): Promise<void> => {
+      await ask("POST restore", { key });
+      this.refresh((await readState()).words);
+    };
+    const undo = make("button", { className: "small", onclick: once(() => this.notes.attempt(restore)) }, "Undo");
+    this.notes.add(`Removed take ${labelOf(take)} of “${word}”. `, "plain", undo);
   }
 
-  private takeButtons(word: string, take: string, number: number): HTMLElement {
-    const button = (verb: string, label: string, onclick: () => void): HTMLElement => {
-      const title = `${verb} take ${number} of “${word}”`;
-      return make("button", { title, ariaLabel: title, onclick }, label);
+  private takeButtons(word: string, take: string): HTMLElement {
+    const [number, fault] = [labelOf(take), this.faults.get(take)];
+    const button = (verb: string, label: string, act: () => void): HTMLElement => {
+      const ariaLabel = `${verb} take ${number} of “${word}”`;
+      return make("button", { title: fault ?? ariaLabel, ariaLabel, onclick: once(act) }, label);
     };
     const hear = async (): Promise<void> => play(await (await ask("GET take", { name: take })).blob());
     return make(
       "span",
-      { className: "take" },
-      button("Play", `▸ ${number}`, () => this.notes.attempt(hear)),
+      { className: fault ? "take faulty" : "take" },
+      button("Play", `${fault ? "⚠" : "▸"} ${number}`, () => this.notes.attempt(hear)),
       button("Redo", "↻", () => this.recordOrStop(() => word, take)),
-      button("Remove", "×", () => this.notes.attempt(() => this.remove(take))),
+      button("Remove", "×", () => this.notes.attempt(() => this.remove(word, take))),
     );
   }
 
@@ -131,14 +176,14 @@ export class TakesPanel {
     const list = byId("words");
     const focused = list.contains(document.activeElement) ? document.activeElement?.ariaLabel : undefined;
     const items = this.words.map(({ word, takes }) => {
-      const onclick = (): void => this.recordOrStop(() => word);
+      const onclick = once(() => this.recordOrStop(() => word));
       const more = make(
         "button",
         { className: "small", ariaLabel: `Record another take of “${word}”`, onclick },
         "Record another",
       );
       const title = [make("bdi", {}, word), make("p", { className: "grow" }, counted(takes.length, "take")), more];
-      const buttons = takes.map((take, at) => this.takeButtons(word, take, at + 1));
+      const buttons = takes.map((take) => this.takeButtons(word, take));
       return make("li", {}, make("div", { className: "row" }, ...title), make("div", { className: "row" }, ...buttons));
     });
     list.replaceChildren(...items);

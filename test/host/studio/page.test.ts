@@ -32,15 +32,18 @@ describe("the studio, in Chromium", () => {
   async function assertSameAsListen(...flags) {
     await finished();
     const [model, sound] = [await download(page, "Model"), await download(page, "Save it as WAV")];
+    assert.match(await page.textContent("#listen-command"), new RegExp(` --sensitivity ${flags[1] ?? 50} heard.wav$`));
     const lines = run("listen", "--json", "--model", model.path, ...flags, sound.path)
       .split("\n")
       .filter(Boolean);
     const expected = lines
       .map((line) => JSON.parse(line))
-      .map(({ start, words, rejected, intent, slots = {}, confidence }) => [
+      .map(({ start, words, rejected, reason, guess, intent, slots = {}, confidence }) => [
         `${start.toFixed(2)} s`,
         rejected ? "rejected" : words.map(({ word }) => word).join(" "),
-        [intent, ...Object.entries(slots).map((slot) => slot.join(" = "))].join(""),
+        rejected
+          ? `${reason === "unsure" ? "Unsure" : "No command matched"}${guess ? `: it may have been “${guess.text}”` : ""}`
+          : [intent, ...Object.entries(slots).map((slot) => slot.join(" = "))].join(""),
         confidence.toFixed(2),
       ]);
     const rows = await page.$$eval("#results tr", (rows) =>
@@ -104,6 +107,8 @@ describe("the studio, in Chromium", () => {
     const rows = await assertSameAsListen();
     assert.ok(rows.some(([, words]) => words === "rejected"));
     assert.ok(rows.some(([, , meaning]) => meaning === "setLightstate = trueroom = kitchen"));
+    await page.fill("#sensitivity", "0");
+    assert.notDeepEqual(await assertSameAsListen("--sensitivity", "0"), rows);
     await assertSameModel();
     const files = unzipSync((await download(page, "Arduino library")).bytes);
     const exported = scratchFolder();
@@ -131,9 +136,9 @@ describe("the studio, in Chromium", () => {
     await say(await take("window", 1));
     await page.getByRole("button", { name: "Redo take 1 of “fenêtre”" }).press("Enter");
     await page.locator("#record-level").waitFor();
-    await page.locator("#take-notes", { hasText: "Moved" }).waitFor();
+    await page.locator("#take-notes", { hasText: "Saved take 1" }).waitFor();
     assert.equal(await page.evaluate("document.activeElement.ariaLabel"), "Redo take 1 of “fenêtre”");
-    assert.deepEqual(readdirSync(join(folder, "takes/fenêtre")), ["002.wav", "003.wav", "004.wav"]);
+    assert.deepEqual(readdirSync(join(folder, "takes/fenêtre")), ["001.wav", "002.wav", "003.wav"]);
     assert.ok(existsSync(join(folder, "takes/.removed/fenêtre/001.wav")));
 
     await page.getByRole("button", { name: "Play take 3 of “fenêtre”" }).press("Enter");
@@ -144,7 +149,7 @@ describe("the studio, in Chromium", () => {
         new Promise((resolve) => player.addEventListener("loadedmetadata", () => resolve(player.duration))),
     );
     assert.ok(
-      Math.abs(seconds - (await readAudio(join(folder, "takes/fenêtre/004.wav"))).samples.length / RATE) < 0.001,
+      Math.abs(seconds - (await readAudio(join(folder, "takes/fenêtre/003.wav"))).samples.length / RATE) < 0.001,
     );
 
     await page.fill("#word", "lumière");
