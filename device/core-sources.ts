@@ -15,9 +15,9 @@ export function cSource(name: string): string {
   return readFileSync(packagePath("device", "c", name), "utf8");
 }
 
-function primitiveSources(checked: boolean): [string, string][] {
-  const names = ["lifter_primitives.h", "lifter_arm.h", "lifter_m0.h", ...(checked ? ["lifter_checked.h"] : [])];
-  return names.map((name) => [name, cSource(name)]);
+export function primitiveSources(checked: boolean): [string, string][] {
+  const names = ["primitives", "arm", "helium", "m0", "riscv", ...(checked ? ["checked"] : [])];
+  return names.map((name) => [`lifter_${name}.h`, cSource(`lifter_${name}.h`)]);
 }
 
 function generatedC(name: string, checked: boolean): string {

@@ -1,4 +1,4 @@
-// Builds a C program for a Cortex-M and runs it to its end under QEMU, with a file in and a file out. Semihosting
+// Builds a C program for a microcontroller and runs it to its end under QEMU, with a file in and a file out. Semihosting
 // carries them, thousands of times as fast as an emulated serial line.
 import { execFile } from "node:child_process";
 import { copyFile, mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
@@ -8,22 +8,9 @@ import { promisify } from "node:util";
 import { cSource } from "../device/core-sources.js";
 import { buildForArm } from "../device/cortex-m/toolchain.js";
 import { LifterError } from "../device/errors.js";
+import { type Processor, PROCESSORS } from "./processors.js";
 
-export type Processor = "cortex-m4" | "cortex-m0";
-
-const MACHINES: Record<Processor, string[]> = {
-  "cortex-m4": ["-M", "mps2-an386"],
-  // A micro:bit, given the memory of the other.
-  "cortex-m0": ["-M", "microbit", "-global", "nrf51-soc.sram-size=4194304"],
-};
-
-export const ARM_FLAGS: string[] = [
-  "-mthumb",
-  "-std=c99",
-  "-O2",
-  "-ffreestanding",
-  "-fno-tree-loop-distribute-patterns",
-];
+export const BARE_FLAGS: string[] = ["-std=c99", "-O2", "-ffreestanding", "-fno-tree-loop-distribute-patterns"];
 
 /** The status of a program that has no room for its input. */
 const TOO_LARGE: number = 3;
@@ -35,14 +22,22 @@ export function buildBareMetal(
   flags: string[] = [],
 ): Promise<Uint8Array> {
   const support = ["emulator.h", "emulator.c", "emulator.ld"].map((name) => [name, cSource(`bench/${name}`)] as const);
-  const gcc = ["gcc", `-mcpu=${processor}`, ...ARM_FLAGS, "-g", ...flags] as const;
+  const { toolchain, flags: own, memory } = PROCESSORS[processor];
+  const gcc = ["gcc", ...own, ...BARE_FLAGS, "-g", ...flags] as const;
+  const link = [
+    "-nostdlib",
+    `-Wl,--defsym=code_start=${memory[0]},--defsym=data_start=${memory[1]}`,
+    "-T",
+    "emulator.ld",
+  ];
   return buildForArm(
     Object.fromEntries([...support, ...files]),
     [
       [...gcc, "-c", "measured.c"],
-      [...gcc, "-nostdlib", "-T", "emulator.ld", "emulator.c", "main.c", "measured.o", "-lgcc", "-o", "program.elf"],
+      [...gcc, ...link, "emulator.c", "main.c", "measured.o", "-lgcc", "-o", "program.elf"],
     ],
     "program.elf",
+    toolchain,
   );
 }
 
@@ -66,10 +61,11 @@ export function runBareMetal(
   return inScratchFolder(async (cwd) => {
     await writeFile(join(cwd, "program.elf"), elf);
     await copyFile(input, join(cwd, "input"));
-    const args = [...MACHINES[processor], "-kernel", "program.elf", "-icount", "shift=8,sleep=off", "-semihosting"];
+    const { qemu, machine } = PROCESSORS[processor];
+    const args = [...machine, "-kernel", "program.elf", "-icount", "shift=8,sleep=off", "-semihosting"];
     args.push("-display", "none", "-serial", "none", "-monitor", "none");
     try {
-      await promisify(execFile)("qemu-system-arm", args, {
+      await promisify(execFile)(qemu, args, {
         cwd,
         timeout: Math.ceil(1000 * seconds),
         killSignal: "SIGKILL",
@@ -81,6 +77,9 @@ export function runBareMetal(
   });
 }
 
+/** QEMU is missing, or too old. */
+export class NoEmulatorError extends LifterError {}
+
 type QemuFailure = Error & { code?: string | number; killed?: boolean; stderr?: string };
 
 function explain({ code, killed, stderr = "" }: QemuFailure, processor: Processor): LifterError {
@@ -88,8 +87,10 @@ function explain({ code, killed, stderr = "" }: QemuFailure, processor: Processo
     const problem = "it needs over 3 MB with its memory, more than the emulated board has";
     return new LifterError("model", problem, "Train a smaller one with --max-bytes.");
   }
-  const cure = "Install QEMU 7 or later: on Debian `sudo apt install qemu-system-arm`, on macOS `brew install qemu`.";
-  if (code === "ENOENT") return new LifterError("qemu-system-arm", "it is not on the PATH", cure);
+  const { qemu, qemuPackage } = PROCESSORS[processor];
+  const cure = `Install QEMU 7 or later: on Debian \`sudo apt install ${qemuPackage}\`, on macOS \`brew install qemu\`.`;
+  if (code === "ENOENT") return new NoEmulatorError(qemu, "it is not on the PATH", cure);
+  if (/unsupported machine/.test(stderr)) return new NoEmulatorError(qemu, `it has no ${processor}`, cure);
   const problem = killed ? "did not end in time" : `ended with status ${code} ${stderr.trim()}`.trim();
-  return new LifterError("qemu-system-arm", `the program for ${processor} ${problem}`, cure);
+  return new LifterError(qemu, `the program for ${processor} ${problem}`, cure);
 }

@@ -3,12 +3,15 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { cSource } from "../device/core-sources.js";
 import { TRACE_STAGES } from "../shared/trace.js";
-import { buildBareMetal, inScratchFolder, type Processor, runBareMetal } from "./bare-metal.js";
+import { buildBareMetal, inScratchFolder, runBareMetal } from "./bare-metal.js";
+import type { Processor } from "./processors.js";
 
 export interface CountingJob {
   processor: Processor;
   /** measured.c and its headers. */
   sources: Map<string, string>;
+  /** For the compiler, and for the linker. */
+  flags?: string[];
   model: Uint8Array;
   words: number;
   listening: boolean;
@@ -19,7 +22,7 @@ export interface CountingJob {
 export interface Counts {
   elf: Uint8Array;
   steps: { instructions: number; trace: Int32Array }[];
-  /** The program counter and link register of each sample. */
+  /** The program counter and link register of each sample. A RISC-V takes none. */
   samples: [number, number][];
   /** A loop of known length that took no part in the calibration, and what was counted for it. */
   check: { known: number; counted: number };
@@ -61,7 +64,7 @@ function* encodeJob(
 function calibrate([short, long, sampled]: Timing[]): (timing: Timing) => number {
   const perTick = (long.values[0] - short.values[0]) / (long.ticks - short.ticks);
   const perCall = Math.round(short.ticks * perTick - short.values[0]);
-  const perInterrupt = Math.round((sampled.ticks * perTick - sampled.values[0] - perCall) / sampled.interrupts);
+  const perInterrupt = Math.round((sampled.ticks * perTick - sampled.values[0] - perCall) / (sampled.interrupts || 1));
   return ({ ticks, calls, interrupts }) => Math.round(ticks * perTick - calls * perCall - interrupts * perInterrupt);
 }
 
@@ -88,8 +91,9 @@ function readCounts(output: Int32Array, elf: Uint8Array): Counts {
 }
 
 export async function countInstructions(job: CountingJob): Promise<Counts> {
-  const files = new Map([["lifter.h", cSource("lifter.h")], ...job.sources, ["main.c", cSource("bench/timing.c")]]);
-  const elf = await buildBareMetal(job.processor, files);
+  const files = new Map([["lifter.h", cSource("lifter.h")], ...job.sources]);
+  files.set("main.c", cSource("bench/timing.c")).set("clock.h", cSource("bench/clock.h"));
+  const elf = await buildBareMetal(job.processor, files, job.flags);
   return inScratchFolder(async (folder) => {
     const input = join(folder, "job");
     const samples = job.clips.reduce((sum, clip) => sum + clip.length, 0);

@@ -42,6 +42,7 @@ function sharesOf(names: string[]): [string, number][] {
 
 /** @param core the text of lifter_core.h, whose headings name the TypeScript files */
 export async function profileOf({ elf, samples }: Counts, core: string): Promise<Profile> {
+  if (samples.length === 0) return { stages: [], functions: [] };
   let heading = "";
   const stageAt = core.split("\n").map((line) => (heading = /^\/\/ ---- shared\/(\S+)\.ts/.exec(line)?.[1] ?? heading));
   const callSite = (link: number): number => Math.max(0, (link & ~1) - 2);

@@ -1,4 +1,4 @@
-// The primitives that have an ARM DSP instruction (Cortex-M4, M7, M33). Included by lifter_primitives.h.
+// The primitives that have an ARM DSP instruction (Cortex-M4, M7, M33, M55, M85). Included by lifter_primitives.h.
 #ifndef LIFTER_ARM_H
 #define LIFTER_ARM_H
 
@@ -171,9 +171,9 @@ LIFTER_INLINE int32_t packedDistance(const int16_t *x, const uint8_t *packed, in
   "smlad " sum ", " word ", %[low], " sum "\n"
 
 // Nearly all of the phone network's time is spent here: one instruction for each product, and 1/16 for the loop.
-static __attribute__((noinline, unused)) void multiplyRows(const int32_t *weights, int32_t at, const int16_t *vector,
-                                                           int32_t vectorAt, int32_t columns, int32_t rows,
-                                                           int32_t *sums) {
+static __attribute__((noinline, unused)) void lifter_multiplyPairs(const int32_t *weights, int32_t at,
+                                                                   const int16_t *vector, int32_t vectorAt,
+                                                                   int32_t columns, int32_t rows, int32_t *sums) {
   weights += at;
   vector += vectorAt;
   for (int32_t *end = sums + rows; sums < end; sums += 4) {
@@ -195,5 +195,41 @@ static __attribute__((noinline, unused)) void multiplyRows(const int32_t *weight
     sums[0] = sum0, sums[1] = sum1, sums[2] = sum2, sums[3] = sum3;
   }
 }
+
+#ifdef __ARM_FEATURE_MVE
+#include "lifter_helium.h"
+#else
+LIFTER_INLINE void multiplyRows(const int32_t *weights, int32_t at, const int16_t *vector, int32_t vectorAt,
+                                int32_t columns, int32_t rows, int32_t *sums) {
+  lifter_multiplyPairs(weights, at, vector, vectorAt, columns, rows, sums);
+}
+
+// The compiler seldom finds the saturating instructions itself, so the network's own limits are named.
+LIFTER_INLINE int16_t lifter_scaleSum(int32_t sum, int32_t factors, int32_t addend, int32_t low, int32_t high) {
+  int32_t value = (mul32xLow(sum, factors) >> 12) + (addend + (factors >> 16));
+  if (low == 0 && high == 2047) __asm__("usat %0, #11, %0" : "+r"(value) : : "cc");
+  else if (low == -1024 && high == 1023) __asm__("ssat %0, #11, %0" : "+r"(value) : : "cc");
+  else if (low == -32768 && high == 32767) value = saturate16(value);
+  else value = value > high ? high : value < low ? low : value;
+  return (int16_t)value;
+}
+
+#define LIFTER_HAS_SCALE_SUMS
+LIFTER_INLINE void scaleSums(const int32_t *sums, const int32_t *factors, int32_t factorsAt, int32_t rows,
+                             int16_t *values, int32_t addendsAt, int32_t outputAt, int32_t low, int32_t high) {
+  const int16_t *addends = values + (addendsAt < 0 ? 0 : addendsAt);
+  int16_t *output = values + outputAt;
+  int32_t first, second, firstFactors, secondFactors;
+  factors += factorsAt;
+#define LIFTER_TWO_ROWS(at, adds)                                                                       \
+  LIFTER_LOAD_TWO(first, second, sums);                                                                 \
+  LIFTER_LOAD_TWO(firstFactors, secondFactors, factors);                                                \
+  output[at] = lifter_scaleSum(first, firstFactors, adds ? addends[at] : 0, low, high);                 \
+  output[at + 1] = lifter_scaleSum(second, secondFactors, adds ? addends[at + 1] : 0, low, high);
+  const int16_t *end = output + rows;
+  if (addendsAt < 0) for (; output < end; output += 4) { LIFTER_TWO_ROWS(0, false) LIFTER_TWO_ROWS(2, false) }
+  else for (; output < end; output += 4, addends += 4) { LIFTER_TWO_ROWS(0, true) LIFTER_TWO_ROWS(2, true) }
+}
+#endif
 
 #endif

@@ -111,6 +111,7 @@ CHECKED_2(wrapMul, wrapMul(a, b))
 CHECKED_2(wrapShiftLeft, wrapShiftLeft(a, checked_count(b, 0, where)))
 CHECKED_2(hasStage, hasStage(a, b))
 CHECKED_1(hasVerifier, hasVerifier(a))
+CHECKED_1(hasModelChecks, hasModelChecks(a))
 CHECKED_1(hasSteering, hasSteering(a))
 
 static inline int32_t checked_mulPair32x16(int32_t a, int32_t b, int32_t pair, checked_Where where) {
@@ -147,6 +148,18 @@ static inline void checked_multiplyRows(checked_Span32 weights, int32_t at, chec
   checked_words16(vector, vectorAt, columns, where);
   checked_words32(sums, 0, rows, where);
   multiplyRows(weights.at, at, vector.at, vectorAt, columns, rows, sums.at);
+}
+
+static inline void checked_scaleSums(checked_Span32 sums, checked_Span32 factors, int32_t factorsAt, int32_t rows,
+                                     checked_Span16 values, int32_t addendsAt, int32_t outputAt, int32_t low,
+                                     int32_t high, checked_Where where) {
+  checked_multiple(checked_within(rows, 4, INT32_MAX, "index out of range", where), 4, where);
+  checked_words32(sums, 0, rows, where);
+  checked_words32(factors, factorsAt, rows, where);
+  if (addendsAt >= 0) checked_words16(values, addendsAt, rows, where);
+  checked_words16(values, outputAt, rows, where);
+  checked_within(high, checked_within(low, INT16_MIN, INT16_MAX, "overflow", where), INT16_MAX, "overflow", where);
+  scaleSums(sums.at, factors.at, factorsAt, rows, values.at, addendsAt, outputAt, low, high);
 }
 
 static inline int32_t checked_scaledDistance(checked_Span16 x, checked_Span16 means, int32_t meansAt,

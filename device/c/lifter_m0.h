@@ -154,6 +154,10 @@ LIFTER_INLINE int32_t packedDistance(const int16_t *x, const uint8_t *packed, in
   "sxth r6, r5\n muls r6, r0\n add " sum ", r6\n"                            \
   "asrs r6, r5, #16\n muls r6, r1\n add " sum ", r6\n"
 
+#define LIFTER_FOUR_COLUMNS                                                          \
+  "ldmia r7!, {r1, r3}\n sxth r0, r1\n asrs r1, #16\n sxth r2, r3\n asrs r3, #16\n" \
+  LIFTER_ROW("r8") LIFTER_ROW("r9") LIFTER_ROW("r10") LIFTER_ROW("r11")
+
 // The four sums stay in the high registers, which the compiler would leave idle.
 LIFTER_NAKED void lifter_fourRows(const int32_t *weights LIFTER_IN_REGISTER, const int16_t *x LIFTER_IN_REGISTER,
                                   const int16_t *end LIFTER_IN_REGISTER, int32_t *sums LIFTER_IN_REGISTER) {
@@ -161,17 +165,22 @@ LIFTER_NAKED void lifter_fourRows(const int32_t *weights LIFTER_IN_REGISTER, con
     "push {r4-r7, lr}\n mov r4, r8\n mov r5, r9\n mov r6, r10\n mov r7, r11\n push {r3-r7}\n"
     "mov r4, r0\n mov r7, r1\n mov r12, r2\n"
     "movs r0, #0\n mov r8, r0\n mov r9, r0\n mov r10, r0\n mov r11, r0\n"
-    "1: ldmia r7!, {r1, r3}\n sxth r0, r1\n asrs r1, #16\n sxth r2, r3\n asrs r3, #16\n"
-    LIFTER_ROW("r8") LIFTER_ROW("r9") LIFTER_ROW("r10") LIFTER_ROW("r11")
-    "cmp r7, r12\n blo 1b\n"
+    "subs r2, r7\n lsrs r2, #4\n bcs 2f\n"
+    "1:" LIFTER_FOUR_COLUMNS "2:" LIFTER_FOUR_COLUMNS "cmp r7, r12\n blo 1b\n"
     "mov r0, r8\n mov r1, r9\n mov r2, r10\n mov r3, r11\n pop {r4}\n stmia r4!, {r0-r3}\n"
     "pop {r4-r7}\n mov r8, r4\n mov r9, r5\n mov r10, r6\n mov r11, r7\n pop {r4-r7, pc}"));
 }
 
+// A board with slow flash may say where it has a copy of some words of the weights.
+#ifndef LIFTER_NEAREST_WEIGHTS
+#define LIFTER_NEAREST_WEIGHTS(weights, words) (weights)
+#endif
+
 static inline void multiplyRows(const int32_t *weights, int32_t at, const int16_t *vector, int32_t vectorAt,
                                 int32_t columns, int32_t rows, int32_t *sums) {
   for (int32_t row = 0; row < rows; row += 4, at += columns) {
-    lifter_fourRows(weights + at, vector + vectorAt, vector + vectorAt + columns, sums + row);
+    const int32_t *nearest = LIFTER_NEAREST_WEIGHTS(weights + at, columns);
+    lifter_fourRows(nearest, vector + vectorAt, vector + vectorAt + columns, sums + row);
   }
 }
 

@@ -22,6 +22,11 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #define LIFTER_VERIFIER 1
 #endif
 
+// 0 is for a build that only ever gets one model, which Lifter has checked. Only its checksum is then checked again.
+#ifndef LIFTER_MODEL_CHECKS
+#define LIFTER_MODEL_CHECKS 1
+#endif
+
 // 0 leaves out the code that carries out the app's orders, which are then refused.
 #ifndef LIFTER_STEERING
 #define LIFTER_STEERING 1
@@ -55,16 +60,20 @@ typedef char lifter_needs_arithmetic_right_shifts[(-7 >> 1) == -4 ? 1 : -1];
 #define LIFTER_SHIFT_LEFT(value, count) ((int32_t)((uint32_t)(value) << (count)))
 #define LIFTER_SHIFT_UNSIGNED(value, count) ((int32_t)((uint32_t)(value) >> (count)))
 
-// Define LIFTER_PORTABLE to keep to plain C on a Cortex-M.
+// Define LIFTER_PORTABLE to keep to plain C on a Cortex-M or a RISC-V.
 #if defined(__GNUC__) && defined(__thumb2__) && defined(__ARM_FEATURE_DSP) && !defined(LIFTER_PORTABLE)
 #include "lifter_arm.h"
 #elif defined(__GNUC__) && (defined(__ARM_ARCH_6M__) || defined(__ARM_ARCH_8M_BASE__)) && !defined(LIFTER_PORTABLE)
 #include "lifter_m0.h"
 #else
 
+#if defined(__GNUC__) && defined(__riscv_mul) && __riscv_xlen == 32 && !defined(__riscv_32e) && !defined(LIFTER_PORTABLE)
+#include "lifter_riscv.h"
+#else
 LIFTER_INLINE int32_t mul32x16(int32_t a, int32_t b) { return (a >> 16) * b + (((a & 0xffff) * b) >> 16); }
 LIFTER_INLINE int32_t mul32xLow(int32_t a, int32_t pair) { return mul32x16(a, LIFTER_SHIFT_LEFT(pair, 16) >> 16); }
 LIFTER_INLINE int32_t mul32xHigh(int32_t a, int32_t pair) { return mul32x16(a, pair >> 16); }
+#endif
 
 LIFTER_INLINE int32_t mulPair32x16(int32_t a, int32_t b, int32_t pair) {
   return mul32xLow(a, pair) + mul32xHigh(b, pair);
@@ -112,7 +121,11 @@ static inline void multiplyRows(const int32_t *weights, int32_t at, const int16_
                                 int32_t columns, int32_t rows, int32_t *sums) {
   weights += at;
   vector += vectorAt;
-  for (int32_t row = 0; row < rows; row += 4, weights += columns) {
+  int32_t row = 0;
+#ifdef LIFTER_RISCV_H
+  for (; row + 16 <= rows; row += 16, weights += 4 * columns) lifter_sixteenRows(weights, vector, columns, sums + row);
+#endif
+  for (; row < rows; row += 4, weights += columns) {
     // Unsigned, as in dot16. Two rows at a time suit a processor with eight registers.
     for (int32_t pair = 0; pair < 4; pair += 2) {
       uint32_t upper = 0, lower = 0;
@@ -133,7 +146,22 @@ static inline void multiplyRows(const int32_t *weights, int32_t at, const int16_
 
 #endif
 
-// A header for another instruction set may leave these two out.
+// A header for another instruction set may leave these three out.
+#ifndef LIFTER_HAS_SCALE_SUMS
+LIFTER_INLINE void scaleSums(const int32_t *sums, const int32_t *factors, int32_t factorsAt, int32_t rows,
+                             int16_t *values, int32_t addendsAt, int32_t outputAt, int32_t low, int32_t high) {
+  const int16_t *addend = addendsAt < 0 ? values : values + addendsAt;
+  int16_t *output = values + outputAt;
+  factors += factorsAt;
+  for (const int32_t *end = sums + rows; sums < end; sums++, factors++) {
+    int32_t value = (mul32xLow(*sums, *factors) >> 12) + (*factors >> 16);
+    if (addendsAt >= 0) value += *addend++;
+    value = value > high ? high : value;
+    *output++ = (int16_t)(value < low ? low : value);
+  }
+}
+#endif
+
 #ifndef LIFTER_HAS_PACKED_DISTANCE
 static inline int32_t packedDistance(const int16_t *x, const uint8_t *packed, int32_t at, int32_t count) {
   int32_t sum = 0;
@@ -170,6 +198,7 @@ LIFTER_INLINE int32_t wrapMul(int32_t a, int32_t b) { return (int32_t)((uint32_t
 LIFTER_INLINE int32_t wrapShiftLeft(int32_t bits, int32_t count) { return LIFTER_SHIFT_LEFT(bits, count); }
 LIFTER_INLINE bool hasSteering(bool steered) { return steered && LIFTER_STEERING; }
 LIFTER_INLINE bool hasStage(int32_t stages, int32_t stage) { return (stages & stage & (LIFTER_STAGES)) != 0; }
+LIFTER_INLINE bool hasModelChecks(bool needed) { return needed && LIFTER_MODEL_CHECKS; }
 LIFTER_INLINE bool hasVerifier(bool present) { return present && LIFTER_VERIFIER; }
 
 /** The low word of `wide` >> `shift`, for a shift below 32. */

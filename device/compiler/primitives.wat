@@ -18,6 +18,7 @@
 (func $wrapSub (param i32 i32) (result i32) (i32.sub (local.get 0) (local.get 1)))
 (func $wrapMul (param i32 i32) (result i32) (i32.mul (local.get 0) (local.get 1)))
 (func $wrapShiftLeft (param i32 i32) (result i32) (i32.shl (local.get 0) (local.get 1)))
+(func $hasModelChecks (param i32) (result i32) (local.get 0))
 (func $hasVerifier (param i32) (result i32) (local.get 0))
 (func $hasStage (param i32 i32) (result i32) (i32.ne (i32.and (local.get 0) (local.get 1)) (i32.const 0)))
 (func $viewBytes (param i32 i32 i32) (result i32) (i32.add (local.get 0) (local.get 1)))
@@ -161,6 +162,35 @@
     (local.set $weights (local.get $lower))
     (local.set $sums (i32.add (local.get $sums) (i32.const 32)))
     (br_if $eightRows (i32.gt_s (local.tee $rows (i32.sub (local.get $rows) (i32.const 8))) (i32.const 0)))))
+
+(func $scaleSums (param $sums i32) (param $factors i32) (param $factorsAt i32) (param $rows i32)
+  (param $values i32) (param $addendsAt i32) (param $outputAt i32) (param $low i32) (param $high i32)
+  (local $row i32) (local $pairs v128) (local $four v128) (local $scales v128)
+  (local.set $factors (i32.add (local.get $factors) (i32.shl (local.get $factorsAt) (i32.const 2))))
+  (loop $fourRows
+    (local.set $four (v128.load (i32.add (local.get $sums) (i32.shl (local.get $row) (i32.const 2)))))
+    (local.set $pairs (v128.load (i32.add (local.get $factors) (i32.shl (local.get $row) (i32.const 2)))))
+    (local.set $scales (i32x4.shr_s (i32x4.shl (local.get $pairs) (i32.const 16)) (i32.const 16)))
+    (local.set $four
+      (i32x4.add
+        (i32x4.mul (i32x4.shr_s (local.get $four) (i32.const 16)) (local.get $scales))
+        (i32x4.shr_s
+          (i32x4.mul (v128.and (local.get $four) (i32x4.splat (i32.const 65535))) (local.get $scales))
+          (i32.const 16))))
+    (local.set $four
+      (i32x4.add (i32x4.shr_s (local.get $four) (i32.const 12)) (i32x4.shr_s (local.get $pairs) (i32.const 16))))
+    (if (i32.ge_s (local.get $addendsAt) (i32.const 0))
+      (then
+        (local.set $four
+          (i32x4.add
+            (local.get $four)
+            (v128.load16x4_s (call $at16 (local.get $values) (i32.add (local.get $addendsAt) (local.get $row))))))))
+    (local.set $four
+      (i32x4.max_s (i32x4.splat (local.get $low)) (i32x4.min_s (i32x4.splat (local.get $high)) (local.get $four))))
+    (v128.store64_lane 0
+      (call $at16 (local.get $values) (i32.add (local.get $outputAt) (local.get $row)))
+      (i16x8.narrow_i32x4_s (local.get $four) (local.get $four)))
+    (br_if $fourRows (i32.lt_s (local.tee $row (i32.add (local.get $row) (i32.const 4))) (local.get $rows)))))
 
 (func $square (param $value i64) (result i64) (i64.mul (local.get $value) (local.get $value)))
 

@@ -1,4 +1,4 @@
-// Runs the GNU Arm tools, and keeps what they build under a hash of everything that went into it.
+// Runs the GNU tools for ARM, or for RISC-V, and keeps what they build under a hash of everything that went into it.
 import { execFile } from "node:child_process";
 import { createHash, randomUUID } from "node:crypto";
 import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from "node:fs/promises";
@@ -12,24 +12,39 @@ export type Files = Record<string, string | Uint8Array>;
 /** A tool's name without its prefix, such as gcc or objcopy, and its arguments. */
 export type ArmCommand = readonly [tool: string, ...args: string[]];
 
-const INSTALL: string =
-  "Install the GNU Arm toolchain: on Debian `sudo apt install gcc-arm-none-eabi libnewlib-arm-none-eabi`, " +
-  "on macOS `brew install --cask gcc-arm-embedded`.";
+/** The prefix of its tools' names. */
+export type Toolchain = "arm-none-eabi" | "riscv64-unknown-elf";
 
-/** The GNU Arm tools are missing, or incomplete. */
+const TOOLCHAINS: Record<Toolchain, { name: string; install: string }> = {
+  "arm-none-eabi": {
+    name: "ARM",
+    install:
+      "Install the GNU Arm toolchain: on Debian `sudo apt install gcc-arm-none-eabi libnewlib-arm-none-eabi`, " +
+      "on macOS `brew install --cask gcc-arm-embedded`.",
+  },
+  "riscv64-unknown-elf": { name: "RISC-V", install: "On Debian: `sudo apt install gcc-riscv64-unknown-elf`." },
+};
+
+/** The tools are missing, incomplete or too old. */
 export class NoCompilerError extends LifterError {}
 
 /** Returns what the tool prints. */
-export async function runArmTool([tool, ...args]: ArmCommand, cwd?: string): Promise<string> {
-  const program = `arm-none-eabi-${tool}`;
+export async function runArmTool(
+  [tool, ...args]: ArmCommand,
+  cwd?: string,
+  toolchain: Toolchain = "arm-none-eabi",
+): Promise<string> {
+  const [program, { name, install }] = [`${toolchain}-${tool}`, TOOLCHAINS[toolchain]];
   try {
     return (await promisify(execFile)(program, args, { cwd, maxBuffer: 1 << 26 })).stdout;
   } catch (error) {
     const { code, stderr = "" } = error as { code?: unknown; stderr?: string };
-    if (code === "ENOENT") throw new NoCompilerError(program, "the ARM compiler is not on the PATH", INSTALL);
+    if (code === "ENOENT") throw new NoCompilerError(program, `the ${name} compiler is not on the PATH`, install);
     if (/\.h: No such file|cannot find -l/.test(stderr)) {
-      throw new NoCompilerError(program, "its C library is missing", INSTALL);
+      throw new NoCompilerError(program, "its C library is missing", install);
     }
+    if (/unrecognized -mcpu/.test(stderr))
+      throw new NoCompilerError(program, "it is too old for this processor", install);
     throw error;
   }
 }
@@ -58,10 +73,15 @@ export function hashOfBuild(files: Files, commands: unknown): string {
 }
 
 /** Runs `commands` in a folder that holds `files`, unless that was done before, and returns the file `product`. */
-export async function buildForArm(files: Files, commands: readonly ArmCommand[], product: string): Promise<Uint8Array> {
+export async function buildForArm(
+  files: Files,
+  commands: readonly ArmCommand[],
+  product: string,
+  toolchain?: Toolchain,
+): Promise<Uint8Array> {
   const cached = join(
     cacheFolder(),
-    `${hashOfBuild(files, [await runArmTool(["gcc", "--version"]), commands])}-${product}`,
+    `${hashOfBuild(files, [await runArmTool(["gcc", "--version"], undefined, toolchain), commands])}-${product}`,
   );
   const known = await readFile(cached).catch(() => undefined);
   if (known?.length) return known;
@@ -69,7 +89,7 @@ export async function buildForArm(files: Files, commands: readonly ArmCommand[],
   const folder = await mkdtemp(join(tmpdir(), "lifter-build-"));
   try {
     for (const [name, content] of Object.entries(files)) await writeFile(join(folder, name), content);
-    for (const command of commands) await runArmTool(command, folder);
+    for (const command of commands) await runArmTool(command, folder, toolchain);
     const built = await readFile(join(folder, product));
     await remember(cached, built);
     return built;

@@ -1,4 +1,7 @@
-// What the recogniser costs on a Cortex-M, counted under QEMU.
+// What the recogniser costs on microcontrollers, counted under QEMU.
+import { NoCompilerError } from "../../device/cortex-m/toolchain.js";
+import { NoEmulatorError } from "../../sim/bare-metal.js";
+import type { Processor } from "../../sim/processors.js";
 import { speechLike } from "../../sim/speech-like.js";
 import { type AudioOptions, readAudio } from "../audio/read.js";
 import type { Take } from "../audio/takes.js";
@@ -6,8 +9,16 @@ import { type BatchOptions, unlessBad } from "../files/batch.js";
 import { METHODS } from "../model/methods.js";
 import type { Model } from "../model/model.js";
 import { train } from "../whole-word/train.js";
-import { type Clip, type Cost, measureFrontEnd, measurePipeline, type ProfiledCost } from "./measure.js";
-import { PEERS, type Peer } from "./peers.js";
+import {
+  type Clip,
+  type Cost,
+  measureFrontEnd,
+  measureNetwork,
+  measurePipeline,
+  type ProfiledCost,
+  type Run,
+} from "./measure.js";
+import { NETWORK_PEERS, PEERS, type Peer } from "./peers.js";
 
 export interface BenchOptions extends BatchOptions, Omit<AudioOptions, "rate"> {
   /** Audio files, each heard from a cold start. Default: 11 seconds of a speech-like signal. */
@@ -20,6 +31,11 @@ export interface BenchOptions extends BatchOptions, Omit<AudioOptions, "rate"> {
   methods?: boolean | Take[];
 }
 
+export interface OtherProcessor {
+  pipeline?: Cost;
+  missing?: string;
+}
+
 export interface BenchResult {
   /** On an emulated Cortex-M4. */
   frontend8k: ProfiledCost;
@@ -27,6 +43,11 @@ export interface BenchResult {
   pipeline: ProfiledCost & { method: string; modelBytes: number; coreShare: number };
   /** The same on an emulated Cortex-M0. Its pipeline hears at most the first 30 seconds of the input. */
   cortexM0: Record<"frontend8k" | "frontend16k" | "pipeline", Cost>;
+  /** The same 30 seconds with Helium, and on a RISC-V. Without that processor's tools, `missing` says what to install. */
+  cortexM55: OtherProcessor;
+  rv32imc: OtherProcessor;
+  /** For a typed model: its network's instructions for each product, and other kernels', which were not counted in this run. */
+  network?: { perProduct: Partial<Record<Processor, number>>; peers: typeof NETWORK_PEERS };
   /** On the Cortex-M4, if asked for. */
   methods?: Record<string, Cost>;
   /** What `coreShare`, the mean share of a processor's time, assumes. QEMU does not count cycles. */
@@ -36,7 +57,7 @@ export interface BenchResult {
 }
 
 const ASSUMED: BenchResult["assumed"] = { clockHz: 64e6, cyclesPerInstruction: 1.5 };
-const CORTEX_M0_SECONDS: number = 30;
+const BRIEF_SECONDS: number = 30;
 /** speechLike says five words in turn, one in each such period. */
 const WORD_SECONDS: number = 1.1;
 
@@ -73,6 +94,15 @@ function firstSamples(clips: Clip[], count: number): Clip[] {
   });
 }
 
+async function measureIfPossible(run: Run): Promise<OtherProcessor> {
+  try {
+    return { pipeline: costOf(await measurePipeline(run)) };
+  } catch (error) {
+    if (error instanceof NoCompilerError || error instanceof NoEmulatorError) return { missing: error.message };
+    throw error;
+  }
+}
+
 /**
  * Needs arm-none-eabi-gcc and qemu-system-arm. Every emulated step is also compared with the simulator's, and a
  * difference is an error.
@@ -84,7 +114,7 @@ export async function bench(model: Model, options: BenchOptions = {}): Promise<B
   const run = { processor: "cortex-m4", model, clips, words, listening } as const;
   const methods = options.methods ? METHODS : [];
   let done = 0;
-  const begin = (label: string): void => options.onProgress?.(done++, 2 + methods.length, label);
+  const begin = (label: string): void => options.onProgress?.(done++, 3 + methods.length, label);
 
   // These are short, so a missing tool shows before any long work.
   begin("the front end");
@@ -95,19 +125,33 @@ export async function bench(model: Model, options: BenchOptions = {}): Promise<B
     ]),
   );
   begin("the recogniser");
-  const [pipeline, slowPipeline] = await inParallel([
-    measurePipeline(run),
-    measurePipeline({ ...run, processor: "cortex-m0", clips: firstSamples(clips, CORTEX_M0_SECONDS * rate) }),
-  ]);
+  const briefly = (processor: Processor): Run => ({
+    ...run,
+    processor,
+    clips: firstSamples(clips, BRIEF_SECONDS * rate),
+  });
+  const [pipeline, slowPipeline] = await inParallel([measurePipeline(run), measurePipeline(briefly("cortex-m0"))]);
+  begin("other processors");
+  const [cortexM55, rv32imc] = await inParallel([briefly("cortex-m55"), briefly("rv32imc")].map(measureIfPossible));
   const coreShare = (pipeline.mean * ASSUMED.cyclesPerInstruction * (rate / hop)) / ASSUMED.clockHz;
   const result: BenchResult = {
     frontend8k,
     frontend16k,
     pipeline: { ...pipeline, method: model.method, modelBytes: model.bytes.length, coreShare: +coreShare.toFixed(4) },
     cortexM0: { frontend8k: costOf(slow[0]), frontend16k: costOf(slow[1]), pipeline: costOf(slowPipeline) },
+    cortexM55,
+    rv32imc,
     assumed: ASSUMED,
     peers: PEERS,
   };
+  if (model.kind === "typed" || model.kind === "wake-phrase") {
+    const processors: Processor[] = ["cortex-m4", "cortex-m0"];
+    if (cortexM55.pipeline) processors.push("cortex-m55");
+    if (rv32imc.pipeline) processors.push("rv32imc");
+    const counts = await inParallel(processors.map((processor) => measureNetwork(processor, model)));
+    const perProduct = Object.fromEntries(processors.map((processor, at) => [processor, +counts[at].toFixed(3)]));
+    result.network = { perProduct, peers: NETWORK_PEERS };
+  }
   for (const { name } of methods) {
     begin(name);
     const takes = Array.isArray(options.methods) ? options.methods : speechLikeTakes(rate);

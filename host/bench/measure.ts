@@ -2,11 +2,13 @@
 import { coreSources, cSource, librarySources } from "../../device/core-sources.js";
 import { LifterError } from "../../device/errors.js";
 import { TRACE_CEPSTRA, TRACE_STAGES } from "../../shared/trace.js";
-import type { Processor } from "../../sim/bare-metal.js";
+import { STEP_FRAMES } from "../../shared/typed/network/input.js";
+import { SECTION_PHONE_WEIGHTS } from "../../shared/typed/network/layout.js";
 import { countInstructions, type Counts } from "../../sim/instruction-count.js";
+import type { Processor } from "../../sim/processors.js";
 import { profileOf, type Profile } from "../../sim/profile.js";
 import { speechLike } from "../../sim/speech-like.js";
-import { packSections } from "../model/container.js";
+import { packSections, unpackSections } from "../model/container.js";
 import { featureModel } from "../model/feature-model.js";
 import { defaultFrontEnd, frontEndSections } from "../model/front-end-tables.js";
 import type { Model } from "../model/model.js";
@@ -61,7 +63,7 @@ export function checkCounts(
   traced: number,
   processor: Processor,
 ): void {
-  const report = "Please report it, with the versions of QEMU and arm-none-eabi-gcc.";
+  const report = "Please report it, with the versions of QEMU and gcc.";
   if (!(Math.abs(check.counted - check.known) <= 1)) {
     throw new LifterError("qemu", `it counted ${check.counted} instructions in a loop of ${check.known}`, report);
   }
@@ -130,4 +132,20 @@ export function measureFrontEnd(processor: Processor, rate: number): Promise<Pro
     { processor, model: featureModel("none", settings), clips, listening: false },
     { sources, model: packSections(frontEndSections(settings)), traced: TRACE_CEPSTRA + 1 },
   );
+}
+
+/**
+ * Instructions for each product of a typed model's network, with its input and its scaling: all that it adds to the front
+ * end. The first steps, in which it fills, are left out.
+ */
+export async function measureNetwork(processor: Processor, model: Model): Promise<number> {
+  const clips = [speechLike(model.frontEnd.rate, 3.3)];
+  const means: number[] = [];
+  for (const switches of ["", "#define WITH_NETWORK\n"]) {
+    const sources = coreSources().set("measured.c", switches + cSource("bench/front_end.c"));
+    const job = { processor, sources, model: model.bytes, words: 0, listening: false, clips };
+    const steps = (await countInstructions(job)).steps.slice(-100 * STEP_FRAMES);
+    means.push(steps.reduce((sum, { instructions }) => sum + instructions, 0) / steps.length);
+  }
+  return (STEP_FRAMES * (means[1] - means[0])) / unpackSections(model.bytes).get(SECTION_PHONE_WEIGHTS)!.length;
 }

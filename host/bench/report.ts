@@ -41,10 +41,23 @@ function profileTable(title: string, profile: Record<string, number>, mean: numb
   ]);
 }
 
+function networkTable({ perProduct, peers }: NonNullable<BenchResult["network"]>): string {
+  return table([
+    ["Phone network", "instructions a product"],
+    ...Object.entries(perProduct).flatMap(([processor, own]) => [
+      [`Lifter on ${processor}`, own.toFixed(3)],
+      ...peers
+        .filter((peer) => peer.processor === processor)
+        .map((peer) => [`  ${peer.name} *`, peer.perProduct.toFixed(3)]),
+    ]),
+  ]);
+}
+
 /** @param functions adds the profile by function */
 export function benchReport(result: BenchResult, functions: boolean): string {
   const { pipeline, assumed, methods } = result;
   const { known, counted } = pipeline.calibration;
+  const others = Object.entries({ "a Cortex-M55": result.cortexM55, "an rv32imc": result.rv32imc });
   const sections = [
     "Instructions per frame, on an emulated Cortex-M4 unless marked. Every frame matched the simulator's.\n" +
       `A loop of ${count(known)} instructions was counted as ${count(counted)}.\n`,
@@ -54,12 +67,17 @@ export function benchReport(result: BenchResult, functions: boolean): string {
       ["Whole recogniser", ...HEADINGS],
       costRow(pipeline.method, pipeline),
       costRow(`${pipeline.method} on a Cortex-M0`, result.cortexM0.pipeline),
+      ...others.flatMap(([name, other]) =>
+        other.pipeline ? [costRow(`${pipeline.method} on ${name}`, other.pipeline)] : [],
+      ),
     ]) +
+      others.map(([name, { missing }]) => (missing ? `Not counted on ${name}: ${missing}\n` : "")).join("") +
       `${count(pipeline.steps)} steps; the worst is step ${pipeline.worstAt.step} of ${pipeline.worstAt.input}.\n` +
       `Flash is ${count(pipeline.codeBytes)} bytes of code and ${count(pipeline.modelBytes)} of model. ` +
       `RAM includes ${count(pipeline.stackBytes)} bytes of stack.\n` +
       `The mean is ${(100 * pipeline.coreShare).toFixed(1)} % of a ${assumed.clockHz / 1e6} MHz core, ` +
       `assuming ${assumed.cyclesPerInstruction} cycles per instruction.\n`,
+    ...(result.network ? [networkTable(result.network)] : []),
     profileTable("By stage (sampled)", pipeline.stages, pipeline.mean),
     ...(functions ? [profileTable("By function (sampled)", pipeline.functions, pipeline.mean)] : []),
     methods

@@ -11,6 +11,7 @@ import { Simulator } from "../simulator.js";
 const PRIMITIVES: string[] = [
   ...["mulQ15", "mul32x16", "mul32xLow", "mul32xHigh", "mulPair32x16", "mulHigh", "divide", "leadingZeros"],
   ...["saturate16", "dot16", "scaledDistance", "multiplyRows", "powerMoments", "packedDistance", "cappedDistance"],
+  "scaleSums",
 ];
 /** The trace's stages, and then the results. */
 const HASH_NAMES: string[] = ["spectrum", "cepstra", "features", "adaptation", "scores", "words", "results"];

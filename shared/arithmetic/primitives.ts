@@ -146,6 +146,29 @@ export function multiplyRows(
 }
 
 /**
+ * Makes a layer's outputs of its sums. A row's factors are a Pair of its scale and its bias:
+ *   values[outputAt + row] = sum scale / 2^28 + bias + values[addendsAt + row], held from `low` to `high`
+ * `rows` is a positive multiple of 4. The places are even, and are the same or a whole run apart. Below 0, there are no addends.
+ */
+export function scaleSums(
+  sums: Int32Array,
+  factors: Int32Array,
+  factorsAt: Int,
+  rows: Int,
+  values: Int16Array,
+  addendsAt: Int,
+  outputAt: Int,
+  low: Int,
+  high: Int,
+): void {
+  for (let row = 0; row < rows; row++) {
+    const pair = factors[factorsAt + row];
+    const value = (mul32xLow(sums[row], pair) >> 12) + (pair >> 16) + (addendsAt < 0 ? 0 : values[addendsAt + row]);
+    values[outputAt + row] = Math.max(low, Math.min(high, value));
+  }
+}
+
+/**
  * With p[k] = bins[2k]^2 + bins[2k + 1]^2, for k from `from` up to `to` - 1: the sum of p[k] and the sum of
  * (to - 1 - k) p[k], both below 2^53. Stores them in moments[0] and [1], shifted right by the least count that
  * brings both below 2^29, and returns that count. SMLAL.
@@ -171,6 +194,14 @@ export function hasStage(stages: Int, stage: Int): boolean {
 /** `present`, but in C false if the verifier is left out of the build, whose code then goes. */
 export function hasVerifier(present: boolean): boolean {
   return present;
+}
+
+/**
+ * `needed`, but in C false in a build for one model that the host has checked, and that has its own confidence weights.
+ * The checks of its sections and the default weights then go.
+ */
+export function hasModelChecks(needed: boolean): boolean {
+  return needed;
 }
 
 /** `steered`, but in C false if steering is left out of the build, whose code then goes. */

@@ -16,12 +16,13 @@ import {
   powerMoments,
   saturate16,
   scaledDistance,
+  scaleSums,
   wrapAdd,
   wrapMul,
 } from "./primitives.js";
 
 /** As many as sweptResult has cases. */
-export const SWEPT_PRIMITIVES: Int = 15;
+export const SWEPT_PRIMITIVES: Int = 16;
 /** The elements in each of the arrays that sweepPrimitive needs. */
 export const SWEEP_ELEMENTS: Int = 48;
 
@@ -76,6 +77,9 @@ function sweptResult(
       return packedDistance(halves, bytes, count & 12, count & ~7);
     case 14:
       return cappedDistance(halves, bytes, count & 12, count & ~7, a >> 8);
+    case 15:
+      scaleSums(words, words, 8, 8, halves, (count & 2) - 2, 8, -1 - (b >>> 17), a >>> 17);
+      return halves[8 + (count & 7)];
     default: {
       const shift = powerMoments(words, 1, 1 + count, words);
       return shift ^ words[0] ^ (words[1] << 1);

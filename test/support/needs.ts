@@ -2,6 +2,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { packagePath } from "../../device/package-root.js";
+import { PROCESSORS } from "../../sim/processors.js";
 
 const corpus = process.env.LIFTER_CORPUS || packagePath("../shared/corpus");
 
@@ -55,4 +56,8 @@ export function needPythonPackages(context, ...names) {
 export function needCheckout(context, variable, repository) {
   if (!process.env[variable]) skipWithout(context, `a checkout of ${repository} (set ${variable})`);
   return process.env[variable];
+}
+
+export function needProcessor(context, processor) {
+  needPrograms(context, `${PROCESSORS[processor].toolchain}-gcc`, PROCESSORS[processor].qemu);
 }

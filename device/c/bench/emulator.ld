@@ -1,19 +1,19 @@
 ENTRY(reset_handler)
 
 SECTIONS {
-  .vectors 0 : { KEEP(*(.vectors)) }
+  .vectors code_start : { KEEP(*(.vectors)) }
 
   /* All that the measured code needs in flash. The rest of the program uses nothing of libgcc. */
   .measured : {
     measured_start = .;
-    measured.o(.text* .rodata*)
+    measured.o(.text* .rodata* .srodata*)
     *libgcc.a:*(.text* .rodata*)
     measured_end = .;
   }
 
-  .text : { *(.text* .rodata*) }
-  .data 0x20000000 : { *(.data* .bss* COMMON) }
-  /DISCARD/ : { *(.ARM.exidx*) }
+  .text : { *(.text* .rodata* .srodata*) }
+  .data data_start : { *(.data* .sdata* .bss* .sbss* COMMON) }
+  /DISCARD/ : { *(.ARM.exidx* .eh_frame) }
 }
 
-stack_top = 0x20400000;
+stack_top = data_start + 4M;

@@ -1,4 +1,5 @@
-// The front end alone, samples in to 13 cepstra out, behind as much of lifter.h as timing.c calls.
+// The front end alone, samples in to 13 cepstra out, behind as much of lifter.h as timing.c calls. With
+// WITH_NETWORK the phone network follows it, and never idles.
 #include "lifter.h"
 #include "lifter_core.h"
 
@@ -6,6 +7,9 @@ struct lifter {
   FrontEnd frontEnd;
   int16_t cepstra[CEPSTRA];
   bool stepped;
+#ifdef WITH_NETWORK
+  PhoneScorer scorer;
+#endif
 };
 
 static int32_t bind(lifter_t *lifter, const void *model, bool measuring) {
@@ -17,6 +21,9 @@ static int32_t bind(lifter_t *lifter, const void *model, bool measuring) {
   arena.measuring = measuring;
   arena.used = 0;
   bindFrontEnd(&lifter->frontEnd, &reader, &arena);
+#ifdef WITH_NETWORK
+  bindPhoneScorer(&lifter->scorer, &reader, &arena, lifter->frontEnd.bands);
+#endif
   return (int32_t)sizeof *lifter + arena.used;
 }
 
@@ -30,7 +37,12 @@ lifter_t *lifter_init(void *memory, size_t memory_bytes, const void *model, size
   return memory;
 }
 
-void lifter_reset(lifter_t *lifter, lifter_mode_t mode) { resetFrontEnd(&lifter->frontEnd); }
+void lifter_reset(lifter_t *lifter, lifter_mode_t mode) {
+  resetFrontEnd(&lifter->frontEnd);
+#ifdef WITH_NETWORK
+  restartPhoneScorer(&lifter->scorer);
+#endif
+}
 
 size_t lifter_push(lifter_t *lifter, const int16_t *samples, size_t count) {
   FrontEnd *frontEnd = &lifter->frontEnd;
@@ -39,6 +51,10 @@ size_t lifter_push(lifter_t *lifter, const int16_t *samples, size_t count) {
   if (lifter->stepped) {
     analyseFrame(frontEnd);
     toCepstra(frontEnd, frontEnd->logMel, lifter->cepstra, 0);
+#ifdef WITH_NETWORK
+    feedPhoneScorer(&lifter->scorer, frontEnd->logMel);
+    observePhones(&lifter->scorer, false);
+#endif
   }
   return (size_t)taken;
 }

@@ -8,43 +8,13 @@
 enum { TAG_LOOP, TAG_STEP, TAG_SAMPLES, TAG_SIZES };
 enum { BLOCK_SAMPLES = 16384, RING_BYTES = 65536, STACK_BYTES = 32768, PAINT = 0x5ca1ab1e, TOO_LARGE = 3 };
 
-#define REGISTER(address) (*(volatile uint32_t *)(address))
-#define SYSTICK_CONTROL REGISTER(0xe000e010)
-#define SYSTICK_RELOAD REGISTER(0xe000e014)
-
-#ifdef __ARM_ARCH_6M__
-// The nRF51's TIMER0.
-static void start_clock(void) {
-  REGISTER(0x40008508) = 3; // 32 bits
-  REGISTER(0x40008510) = 0; // no prescaler
-  REGISTER(0x40008000) = 1;
-}
-#define NOW() (REGISTER(0x40008040) = 1, REGISTER(0x40008540))
-#else
-// The MPS2's first timer, which counts down.
-static void start_clock(void) {
-  REGISTER(0x40000008) = UINT32_MAX;
-  REGISTER(0x40000000) = 1;
-}
-#define NOW() (~REGISTER(0x40000004))
-#endif
-
 /** The program counter and link register at each interrupt. */
 volatile struct {
   uint32_t bytes;
   uint32_t ring[RING_BYTES / 4];
 } sampled;
 
-// It has no branch, so its cost is constant and can be subtracted.
-__attribute__((naked)) void systick_handler(void) {
-  __asm__(".syntax unified\n ldr r0, =sampled\n ldr r1, [r0]\n uxth r2, r1\n adds r1, #8\n stm r0!, {r1}\n"
-          "adds r0, r2\n ldr r2, [sp, #24]\n ldr r3, [sp, #20]\n stm r0!, {r2, r3}\n bx lr\n .ltorg");
-}
-
-/** Runs 2 * count + 1 instructions. */
-__attribute__((naked)) static void known_loop(__attribute__((unused)) uint32_t count) {
-  __asm__(".syntax unified\n 1: subs r0, #1\n bne 1b\n bx lr");
-}
+#include "clock.h"
 
 typedef void (*Subject)(void);
 static struct {
@@ -56,11 +26,11 @@ static uint32_t *caller_stack;
 /** The loops and the steps all go through here, so that they have the same overhead. */
 __attribute__((noipa)) static uintptr_t timed(uintptr_t first, const void *second, size_t third, Subject subject) {
   const uint32_t sampled_before = sampled.bytes;
-  __asm__ volatile("mov %0, sp" : "=r"(caller_stack));
+  __asm__ volatile(READ_STACK : "=r"(caller_stack));
   const uint32_t start = NOW();
-  __asm__ volatile("cpsie i" ::: "memory");
+  __asm__ volatile(INTERRUPTS_ON ::: "memory");
   const uintptr_t result = ((uintptr_t(*)(uintptr_t, const void *, size_t))subject)(first, second, third);
-  __asm__ volatile("cpsid i" ::: "memory");
+  __asm__ volatile(INTERRUPTS_OFF ::: "memory");
   record.ticks += NOW() - start;
   record.interrupts += (sampled.bytes - sampled_before) >> 3;
   record.calls++;
@@ -104,7 +74,7 @@ static struct {
 } job;
 
 int main(void) {
-  __asm__ volatile("cpsid i");
+  __asm__ volatile(INTERRUPTS_OFF);
   read_input(&job, sizeof job);
   if (job.model_bytes >= sizeof memory) return TOO_LARGE;
   read_input(memory, job.model_bytes);
@@ -112,8 +82,7 @@ int main(void) {
   start_clock();
   time_loop(1);
   time_loop(1000000);
-  SYSTICK_RELOAD = job.period;
-  SYSTICK_CONTROL = 7;
+  start_sampling(job.period);
   time_loop(2000000);
   time_loop(123456);
 
@@ -139,7 +108,7 @@ int main(void) {
   write_samples();
   while (*deepest == PAINT) deepest++;
   uint32_t *main_stack;
-  __asm__ volatile("mov %0, sp" : "=r"(main_stack));
+  __asm__ volatile(READ_STACK : "=r"(main_stack));
   record.trace[0] = measured_end - measured_start;
   record.trace[1] = memory_bytes;
   record.trace[2] = (int32_t)(main_stack - deepest) * 4;

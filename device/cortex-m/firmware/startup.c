@@ -10,9 +10,14 @@ void reset_handler(void) {
   main();
 }
 
+// A board whose chip has a fuller reset may define its own.
+__attribute__((weak)) void restart_after_fault(void) {
+  *(volatile uint32_t *)0xe000ed0c = 0x05fa0004;  // AIRCR: the key and SYSRESETREQ
+}
+
 // A board that nobody watches is better restarted than hung. An attached host sees the reset.
 static void fault_handler(void) {
-  *(volatile uint32_t *)0xe000ed0c = 0x05fa0004;  // AIRCR: the key and SYSRESETREQ
+  restart_after_fault();
   for (;;) continue;
 }
 

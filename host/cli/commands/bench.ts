@@ -37,7 +37,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command("bench")
-    .description("count instructions, flash and RAM on an emulated Cortex-M4 and Cortex-M0")
+    .description("count instructions, flash and RAM on an emulated Cortex-M4, M0, M55 and RISC-V")
     .argument("[input...]", "audio files, manifests or folders, each file from a cold start (default: made-up speech)")
     .addOption(modelOption())
     .addOption(wordsOption())

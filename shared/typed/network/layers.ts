@@ -2,15 +2,13 @@
 //   output = (weights . input) scale / 2^28 + bias
 // Activations have 11 bits, so that no sum of a sound model passes 32.
 import type { Int } from "../../arithmetic/formats.js";
-import { clamp } from "../../arithmetic/integers.js";
-import { mul32xLow, multiplyRows, NO_INT32, saturate16 } from "../../arithmetic/primitives.js";
+import { multiplyRows, NO_INT32, scaleSums } from "../../arithmetic/primitives.js";
 import { type ModelReader, sectionInt32 } from "../../model/reader.js";
 import { type Arena, takeInt32 } from "../../runtime/arena.js";
 
 export const GREATEST_RECTIFIED: Int = 2047;
 export const GREATEST_SIGNED: Int = 1023;
-/** Beyond the 16 bits that mul32xLow drops. */
-export const ROW_SCALE_SHIFT: Int = 12;
+const NO_ADDENDS: Int = -1;
 
 export class Layers {
   weights: Int32Array = NO_INT32;
@@ -48,11 +46,6 @@ function sumRows(layers: Layers, input: Int16Array, inputAt: Int, columns: Int, 
   return layers.nextRow - rows;
 }
 
-/** @inline */
-function rowOutput(sum: Int, factors: Int): Int {
-  return (mul32xLow(sum, factors) >> ROW_SCALE_SHIFT) + (factors >> 16);
-}
-
 /** The next layer as it is, for a bottleneck. */
 export function linearLayer(
   layers: Layers,
@@ -64,11 +57,17 @@ export function linearLayer(
   rows: Int,
 ): void {
   const first = sumRows(layers, input, inputAt, columns, rows);
-  const sums = layers.sums;
-  const factors = layers.factors;
-  for (let row = 0; row < rows; row++) {
-    output[outputAt + row] = clamp(rowOutput(sums[row], factors[first + row]), -1 - GREATEST_SIGNED, GREATEST_SIGNED);
-  }
+  scaleSums(
+    layers.sums,
+    layers.factors,
+    first,
+    rows,
+    output,
+    NO_ADDENDS,
+    outputAt,
+    -1 - GREATEST_SIGNED,
+    GREATEST_SIGNED,
+  );
 }
 
 /** hidden[outputAt...] = max(0, hidden[residualAt...] + the next layer) */
@@ -83,12 +82,7 @@ export function residualLayer(
   rows: Int,
 ): void {
   const first = sumRows(layers, input, inputAt, columns, rows);
-  const sums = layers.sums;
-  const factors = layers.factors;
-  for (let row = 0; row < rows; row++) {
-    const value = rowOutput(sums[row], factors[first + row]) + hidden[residualAt + row];
-    hidden[outputAt + row] = clamp(value, 0, GREATEST_RECTIFIED);
-  }
+  scaleSums(layers.sums, layers.factors, first, rows, hidden, residualAt, outputAt, 0, GREATEST_RECTIFIED);
 }
 
 /** The next layer, whose outputs are Scores. */
@@ -101,7 +95,5 @@ export function scoringLayer(
   rows: Int,
 ): void {
   const first = sumRows(layers, input, 0, columns, rows);
-  const sums = layers.sums;
-  const factors = layers.factors;
-  for (let row = 0; row < rows; row++) scores[scoresAt + row] = saturate16(rowOutput(sums[row], factors[first + row]));
+  scaleSums(layers.sums, layers.factors, first, rows, scores, NO_ADDENDS, scoresAt, -32768, 32767);
 }

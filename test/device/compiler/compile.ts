@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { writeC } from "../../../device/compiler/c-program.js";
 import { PRIMITIVES_FILE, readProgram } from "../../../device/compiler/read-program.js";
-import { cSource } from "../../../device/core-sources.js";
+import { primitiveSources } from "../../../device/core-sources.js";
 import { packagePath } from "../../../device/package-root.js";
 
 const primitives = readFileSync(packagePath(PRIMITIVES_FILE), "utf8");
@@ -19,9 +19,5 @@ export function cOf(source, checked = false) {
 
 /** The files of a C program whose main.c includes the compiled `source`. */
 export function filesOf(source, main, checked = false) {
-  return [
-    ...["lifter_primitives.h", "lifter_arm.h", "lifter_m0.h", "lifter_checked.h"].map((name) => [name, cSource(name)]),
-    ["case.h", cOf(source, checked)],
-    ["main.c", `#include "case.h"\n${main}\n`],
-  ];
+  return [...primitiveSources(true), ["case.h", cOf(source, checked)], ["main.c", `#include "case.h"\n${main}\n`]];
 }

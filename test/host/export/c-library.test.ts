@@ -10,7 +10,7 @@ import { unpackSections } from "../../../host/model/container.js";
 import { assembleModel, loadModel } from "../../../host/model/model.js";
 import { Simulator } from "../../../host/simulator.js";
 import { SECTION_WORD_NAMES } from "../../../shared/model/sections.js";
-import { ARM_FLAGS, buildBareMetal, runBareMetal } from "../../../sim/bare-metal.js";
+import { BARE_FLAGS, buildBareMetal, runBareMetal } from "../../../sim/bare-metal.js";
 import { speechLike } from "../../../sim/speech-like.js";
 import { buildProgram, folderOf, mustRun, STRICT } from "../../support/c.js";
 import { needPrograms } from "../../support/needs.js";
@@ -137,7 +137,7 @@ int main(void) {
     needPrograms(this, "arm-none-eabi-gcc");
     const [all, none] = [-1, 0].map((stages) => {
       const cwd = folderOf(librarySources(stages));
-      const flags = ["-mcpu=cortex-m4", ...ARM_FLAGS, ...STRICT, "-fpie", "-c", "lifter.c"];
+      const flags = ["-mcpu=cortex-m4", "-mthumb", ...BARE_FLAGS, ...STRICT, "-fpie", "-c", "lifter.c"];
       mustRun("arm-none-eabi-gcc", flags, { cwd });
       const tool = (name, ...args) => String(mustRun(`arm-none-eabi-${name}`, [...args, "lifter.o"], { cwd }));
       assert.equal(tool("nm", "--undefined-only"), "");

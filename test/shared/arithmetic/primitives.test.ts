@@ -7,10 +7,11 @@ import { writeWasm } from "../../../device/compiler/wasm-binary.js";
 import { WasmInstance } from "../../../device/wasm/instance.js";
 import * as primitives from "../../../shared/arithmetic/primitives.js";
 import { buildBareMetal, runBareMetal } from "../../../sim/bare-metal.js";
+import { seededRandom } from "../../../sim/sounds.js";
 import { filesOf, programOf } from "../../device/compiler/compile.js";
 import { buildProgram, mustRun, SANITIZED, STRICT, toWords } from "../../support/c.js";
 import { scratchFolder } from "../../support/cli.js";
-import { needPrograms } from "../../support/needs.js";
+import { needProcessor, needPrograms } from "../../support/needs.js";
 
 const signed = (bits) => {
   const [least, most] = [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1];
@@ -103,6 +104,30 @@ const DEFINITIONS = {
       return 0n;
     },
   ],
+  scaleSums: [
+    [
+      vector(int32, Int32Array),
+      vector(int32, Int32Array),
+      fc.nat(9),
+      fc.constantFrom(4, 8, 20),
+      vector(int16, Int16Array),
+      fc.constantFrom(-1, 0, 42),
+      fc.constantFrom(0, 20),
+      fc.oneof(
+        fc.constantFrom(0, -1024, -32768),
+        int16.filter((value) => value < 0),
+      ),
+      fc.oneof(fc.constantFrom(2047, 1023, 32767), fc.nat(32767)),
+    ],
+    (sums, factors, at, rows, values, addendsAt, outputAt, least, most) => {
+      for (let row = 0n; row < rows; row++) {
+        const addend = addendsAt < 0n ? 0n : values[addendsAt + row];
+        const value = ((sums[row] * low(factors[at + row])) >> 28n) + (factors[at + row] >> 16n) + addend;
+        values[outputAt + row] = value > most ? most : value < least ? least : value;
+      }
+      return 0n;
+    },
+  ],
   powerMoments: [
     [
       fc.nat(22).chain((n) => vector(signed(23 - n), Int32Array)),
@@ -123,7 +148,7 @@ const DEFINITIONS = {
 
 // A case lies in memory as its primitive's index, its result, and then a slot for each operand.
 const SLOT_BYTES = 256;
-const CASE_BYTES = 8 + 7 * SLOT_BYTES;
+const CASE_BYTES = 8 + 9 * SLOT_BYTES;
 const VIEWS = { Uint8Array: "viewBytes", Int16Array: "viewInt16", Int32Array: "viewInt32" };
 
 function encodeCase(which, result, operands) {
@@ -168,7 +193,7 @@ const SOURCE = `export function run(memory: Uint8Array): void {
           ? `words[${offset / 4}]`
           : `${VIEWS[operand.constructor.name]}(memory, ${offset}, 64)`;
       });
-      return `if (words[0] === ${which}) ${name === "multiplyRows" ? "" : "words[1] = "}${name}(${operands});`;
+      return `if (words[0] === ${which}) ${/multiplyRows|scaleSums/.test(name) ? "" : "words[1] = "}${name}(${operands});`;
     })
     .join("\n")}
 }`;
@@ -191,6 +216,20 @@ function assertResults(outcomeOf) {
 }
 
 const assertOutput = (bytes) => assertResults((at) => bytes.subarray(at * CASE_BYTES, (at + 1) * CASE_BYTES));
+
+const OWN_HEADERS = {
+  "cortex-m4": "LIFTER_ARM_H",
+  "cortex-m0": "LIFTER_M0_H",
+  "cortex-m55": "LIFTER_HELIUM_H",
+  rv32imc: "LIFTER_RISCV_H",
+};
+
+async function runOn(processor, source, main, bytes, level = "-O2") {
+  const files = new Map([...filesOf(source, `#include "emulator.h"\n${main}`), ["measured.c", ""]]);
+  const input = join(scratchFolder(), "cases");
+  writeFileSync(input, bytes);
+  return runBareMetal(processor, await buildBareMetal(processor, files, [level]), input, 100);
+}
 
 describe("the primitives agree with their definitions", () => {
   it("and each has one here", () => {
@@ -227,21 +266,40 @@ describe("the primitives agree with their definitions", () => {
     });
   }
 
-  for (const [processor, level] of [
-    ["cortex-m4", "-O2"],
-    ["cortex-m4", "-O0"],
-    ["cortex-m0", "-O2"],
-    ["cortex-m0", "-O0"],
-  ]) {
-    it(`on an emulated ${processor} at ${level}`, async function () {
-      needPrograms(this, "arm-none-eabi-gcc", "qemu-system-arm");
-      const usesOwn = `#ifndef ${processor === "cortex-m4" ? "LIFTER_ARM_H" : "LIFTER_M0_H"}\n#error\n#endif`;
-      const main = mainOf("read_input(memory, sizeof memory)", "write_output(memory, sizeof memory)");
-      const files = new Map([...filesOf(SOURCE, `#include "emulator.h"\n${usesOwn}\n${main}`), ["measured.c", ""]]);
-      const input = join(scratchFolder(), "cases");
-      writeFileSync(input, INPUT);
-      const output = await runBareMetal(processor, await buildBareMetal(processor, files, [level]), input, 100);
-      assertOutput(new Uint8Array(output.buffer));
+  for (const [processor, header] of Object.entries(OWN_HEADERS)) {
+    for (const level of ["-O2", "-O0"]) {
+      it(`on an emulated ${processor} at ${level}`, async function () {
+        needProcessor(this, processor);
+        const main = mainOf("read_input(memory, sizeof memory)", "write_output(memory, sizeof memory)");
+        const output = await runOn(processor, SOURCE, `#ifndef ${header}\n#error\n#endif\n${main}`, INPUT, level);
+        assertOutput(new Uint8Array(output.buffer));
+      });
+    }
+
+    it(`for matrices that fill the blocks of ${processor}'s kernel, and that leave rows and columns over`, async function () {
+      needProcessor(this, processor);
+      const random = seededRandom(3);
+      const weights = Int32Array.from({ length: 4096 }, () => random() * 2 ** 32);
+      const values = Int16Array.from({ length: 400 }, () => (random() < 0.3 ? 0 : random() * 2 ** 16));
+      const shapes = [4, 16, 28, 144, 160, 176, 340].flatMap((columns) => [8, 16, 44].map((rows) => [columns, rows]));
+      const main = `static int32_t weights[4096], values[200], sums[44], shape[2];
+        int main(void) {
+          read_input(weights, sizeof weights), read_input(values, sizeof values);
+          while (read_input(shape, sizeof shape)) {
+            multiplyRows(weights, 1, (const int16_t *)(const void *)values, 2, shape[0], shape[1], sums);
+            write_output(sums, 4 * shape[1]);
+          }
+          return 0;
+        }`;
+      const input = Buffer.concat(
+        [weights, values, Int32Array.from(shapes.flat())].map(({ buffer }) => Buffer.from(buffer)),
+      );
+      const expected = shapes.flatMap(([columns, rows]) => {
+        const sums = new Int32Array(rows);
+        primitives.multiplyRows(weights, 1, values, 2, columns, rows, sums);
+        return [...sums];
+      });
+      assert.deepEqual([...(await runOn(processor, "export function run(): void {}", main, input))], expected);
     });
   }
 });
