@@ -25,7 +25,7 @@ const FLOORS = {
     ["link"],
   ],
   "shared/whole-word": [["history.ts", "trellis"], ["scoring"], ["search"], ["adaptation"], ["decoder.ts"]],
-  "shared/typed": [["network"], ["grammar"], ["decoder.ts"]],
+  "shared/typed": [["network"], ["grammar"], ["decoder-state.ts"], ["listening.ts"], ["decoder.ts"]],
   "host/typed": [["commands"], ["english"], ["compiling", "sentences"]],
 };
 

@@ -38,6 +38,7 @@ import {
   TypedDecoder,
 } from "./typed/decoder.js";
 import { MAX_LABELS, SECTION_COMMANDS, SETTING_COMMAND_INTENTS } from "./typed/grammar/graph.js";
+import { sparesFrame } from "./typed/network/phone-scorer.js";
 import {
   bindWholeWordDecoder,
   endWholeWordInput,
@@ -150,6 +151,11 @@ export function bindSteering(recognizer: Recognizer, model: ModelReader, arena: 
     );
   else if (recognizer.hasWordModels)
     bindSteeredState(wakeState, model, arena, recognizer.wholeWord.search.trellis.graph.words);
+}
+
+/** Whether a typed model is so idle that it can take the last frame again. A method of compensation needs every one. */
+export function repeatsFrame(recognizer: Recognizer): boolean {
+  return recognizer.stages === STAGE_PHONES && sparesFrame(recognizer.typed.scorer);
 }
 
 export function decodeStep(recognizer: Recognizer): void {

@@ -27,6 +27,7 @@ import {
   measureDecoder,
   obeyOrders,
   Recognizer,
+  repeatsFrame,
   restartDecoder,
   setDecoderSensitivity,
 } from "./decoders.js";
@@ -183,8 +184,13 @@ export function pushSamples(recognizer: Recognizer, samples: Int16Array, from: I
   ) {
     advanceFramer(recognizer.frontEnd.framer);
   } else {
-    analyseFrame(recognizer.frontEnd);
-    recognizer.hasCepstra = compensateFrame(recognizer.compensator, recognizer.frontEnd);
+    if (hasStage(recognizer.stages, STAGE_PHONES) && repeatsFrame(recognizer)) {
+      advanceFramer(recognizer.frontEnd.framer);
+      recognizer.hasCepstra = true;
+    } else {
+      analyseFrame(recognizer.frontEnd);
+      recognizer.hasCepstra = compensateFrame(recognizer.compensator, recognizer.frontEnd);
+    }
     decodeStep(recognizer);
   }
   meterFrame(recognizer.meter);

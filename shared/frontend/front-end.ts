@@ -4,6 +4,7 @@ import { maximum, roundShift } from "../arithmetic/integers.js";
 import { LN2_Q15, logQ15 } from "../arithmetic/logarithms.js";
 import {
   dot16,
+  hasModelChecks,
   leadingZeros,
   mulHigh,
   NO_BYTES,
@@ -107,7 +108,7 @@ export function bindFrontEnd(frontEnd: FrontEnd, model: ModelReader, arena: Aren
   frontEnd.spectrum = takeInt32(arena, size);
   frontEnd.bandPowers = takeInt32(arena, 2 * frontEnd.bands + 2);
   frontEnd.logMel = takeInt16(arena, frontEnd.bandStride);
-  if (arena.measuring && !model.broken) checkFrontEndTables(frontEnd, model, size);
+  if (hasModelChecks(arena.measuring && !model.broken)) checkFrontEndTables(frontEnd, model, size);
 }
 
 export function resetFrontEnd(frontEnd: FrontEnd): void {

@@ -5,7 +5,7 @@
 import { type Int, LOG_POWER_SHIFT } from "../arithmetic/formats.js";
 import { clamp } from "../arithmetic/integers.js";
 import { expQ15 } from "../arithmetic/logarithms.js";
-import { divide, dot16, NO_INT16 } from "../arithmetic/primitives.js";
+import { divide, dot16, hasModelChecks, NO_INT16 } from "../arithmetic/primitives.js";
 import { q15 } from "../arithmetic/units.js";
 import { type ModelReader, requireWithin, sectionInt16, sectionSize } from "../model/reader.js";
 import { type Arena, takeInt16 } from "../runtime/arena.js";
@@ -42,7 +42,7 @@ export function bindConfidenceRule(
   const count = CONFIDENCE_UNITS * (kinds + 1);
   rule.kinds = kinds;
   rule.evidence = takeInt16(arena, kinds);
-  rule.weights = sectionSize(model, section) === 0 ? defaults : sectionInt16(model, section, count);
+  rule.weights = hasModelChecks(sectionSize(model, section) === 0) ? defaults : sectionInt16(model, section, count);
   requireWithin(model, rule.weights, count, 0 - GREATEST_CONFIDENCE_WEIGHT, GREATEST_CONFIDENCE_WEIGHT);
 }
 

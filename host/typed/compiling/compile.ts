@@ -16,9 +16,10 @@ import { type WakeStateOptions, wakeStateSection } from "../../model/wake-state.
 import { withCommas } from "../commands/limits.js";
 import { type Input, nameOf } from "../commands/sources.js";
 import type { CommandSet } from "../commands/types.js";
-import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
+import { type EnglishNetwork, loadFirstPass, loadNetwork, NETWORK_FILES } from "../english/network-file.js";
 import { COURTESIES } from "../english/rival-words.js";
 import { type CommandOptions, compileCommands, pronouncePhrase } from "./command-set.js";
+import { firstPassSections } from "./first-pass.js";
 import { Grammar } from "./grammar.js";
 import { commandSections } from "./pack-commands.js";
 import { groupTakes, recordWords } from "./recorded-words.js";
@@ -48,6 +49,11 @@ interface Contents {
   recorded: Map<string, Take[]>;
 }
 
+interface Networks {
+  network: EnglishNetwork;
+  firstPass?: EnglishNetwork;
+}
+
 function assemble(
   { model, sections, tying }: EnglishNetwork,
   grammar: Grammar,
@@ -61,7 +67,7 @@ function assemble(
   return assembleModel(description, all);
 }
 
-function build(network: EnglishNetwork, { name, typed, recorded }: Contents, options: CompileOptions): Model {
+function build({ network, firstPass }: Networks, { name, typed, recorded }: Contents, options: CompileOptions): Model {
   const grammar = new Grammar(typed);
   const phrases = listWakePhrases(options.wake);
   let more: Sections = new Map();
@@ -80,6 +86,7 @@ function build(network: EnglishNetwork, { name, typed, recorded }: Contents, opt
   }
   for (const [at, phrase] of phrases.filter((one) => !recorded.has(one)).entries())
     grammar.addWakePhrase(typed?.phrases?.[at] ?? pronouncePhrase(phrase, options), phrases.indexOf(phrase));
+  if (firstPass) more = new Map([...more, ...firstPassSections(grammar, firstPass)]);
   const rivals = addRivals(grammar, typed?.rivals, options.rivals ?? true);
   options.onRivals?.(rivals);
   if (typed?.courtesies) grammar.addCourtesies(COURTESIES);
@@ -103,14 +110,23 @@ async function readContents(commands: Commands | undefined, options: CompileOpti
   return { name, typed: inputs.length > 0 ? compileCommands(inputs, { ...options, phrases }) : undefined, recorded };
 }
 
+/** The largest first. A first pass saves little beside the small network, and is left out before the full one is. */
+async function* networksToTry({ network: chosen, wake }: CompileOptions): AsyncGenerator<Networks> {
+  for (const name of chosen === undefined ? Object.keys(NETWORK_FILES) : [chosen]) {
+    const network = await loadNetwork(name);
+    if (name !== "small" && listWakePhrases(wake).length > 0) yield { network, firstPass: await loadFirstPass() };
+    yield { network };
+  }
+}
+
 export async function compile(commands: Commands | undefined, options: CompileOptions = {}): Promise<Model> {
   const { maxBytes = Infinity, onWarning } = options;
   const contents = await readContents(commands, options);
   let smallest = Infinity;
-  for (const name of options.network === undefined ? Object.keys(NETWORK_FILES) : [options.network]) {
+  for await (const networks of networksToTry(options)) {
     const warnings: string[] = [];
     let rivals: Rival[] = [];
-    const model = build(await loadNetwork(name), contents, {
+    const model = build(networks, contents, {
       ...options,
       onWarning: (message) => warnings.push(message),
       onRivals: (added) => (rivals = added),

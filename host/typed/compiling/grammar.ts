@@ -14,8 +14,6 @@ export interface GrammarLabel extends Sayable {
   /** 0 if it is not spoken. */
   phones: number;
   marks: Mark[];
-  /** In nats. A rival has the name and the marks of the word that it stands for. */
-  rivalCost?: number;
   /** Of one that ends a command: no further words could change the meaning. */
   complete?: boolean;
 }

@@ -1,5 +1,5 @@
 // Turns rows of real weights into the words and factors that shared/typed/network/layers.ts reads.
-import { GREATEST_RECTIFIED, GREATEST_SIGNED, ROW_SCALE_SHIFT } from "../../../shared/typed/network/layers.js";
+import { GREATEST_RECTIFIED, GREATEST_SIGNED } from "../../../shared/typed/network/layers.js";
 
 /** In the units of the layer's integer inputs and outputs. */
 export interface Row {
@@ -12,7 +12,8 @@ export interface PackedLayer {
   factors: number[];
 }
 
-const SCALE_UNIT: number = 2 ** (16 + ROW_SCALE_SHIFT);
+/** As scaleSums has it. */
+const SCALE_UNIT: number = 2 ** 28;
 /** Leaves room for the byte below. */
 const GREATEST_WEIGHT: number = 32767 - 256;
 /** The columns of a word's bytes, lowest first. */

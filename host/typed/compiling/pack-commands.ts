@@ -18,8 +18,8 @@ const MOST_STATES: number = 1_000_000;
 
 /** Costs are in nats and pauses in frames. shared/typed/grammar/settings.ts says what each is for. */
 export const SEARCH: Record<string, number> = {
-  beam: 30,
-  tokens: 256,
+  beam: 18,
+  tokens: 192,
   skip: 0.5,
   /** People say a word or two more slowly than a sentence. */
   slowSkip: 2,
@@ -80,7 +80,7 @@ function stepsOf(grammar: Grammar, tying: Tying, name: string): GraphSteps {
 
 function traitsOf({ phones, rivalCost = 0, recording, complete }: GrammarLabel): number {
   const flags = (recording ? graph.TRAIT_RECORDED : 0) | (complete ? graph.TRAIT_COMPLETE : 0);
-  return Math.min(phones, graph.MAX_WORD_PHONES) | (rivalCost << graph.RIVAL_COST_SHIFT) | flags;
+  return Math.min(phones, graph.MAX_WORD_PHONES) | (rivalCost > 0 ? graph.TRAIT_RIVAL : 0) | flags;
 }
 
 /** @param name what an error calls the commands */

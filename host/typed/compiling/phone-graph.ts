@@ -1,6 +1,6 @@
 // Expands a graph of words into the minimal graph of the states that say them, with each phone's neighbours taken
 // across the words' edges too.
-import { GRAPH_END, GRAPH_INTENT, GRAPH_STATE, GRAPH_WORD } from "../../../shared/typed/grammar/graph.js";
+import { GRAPH_COST, GRAPH_END, GRAPH_INTENT, GRAPH_STATE, GRAPH_WORD } from "../../../shared/typed/grammar/graph.js";
 import { NO_SPEECH_STATE } from "../../../shared/typed/network/layout.js";
 import { type Acceptor, addState, emptyAcceptor, EPSILON, minimise } from "../commands/acceptor.js";
 import { biphoneIndex, SILENCE, type Tying } from "../english/phones.js";
@@ -11,6 +11,9 @@ export interface Sayable {
   recording?: number[];
   /** Of one that ends a command: whether any talk may follow it. */
   open?: boolean;
+  /** In nats. A rival has the name and the marks of the word that it stands for, whose pronunciations are `like`. */
+  rivalCost?: number;
+  like?: number[][];
 }
 
 export interface WordGraph {
@@ -24,8 +27,13 @@ export const toSymbol = (kind: number, operand: number): number => (kind << KIND
 export const kindOfSymbol = (symbol: number): number => symbol >> KIND_SHIFT;
 export const operandOfSymbol = (symbol: number): number => symbol & ((1 << KIND_SHIFT) - 1);
 /** The symbols of the two arcs from the start, which are no steps of the graph. */
-export const [AWAKE, ASLEEP]: number[] = [0, 1].map((root) => toSymbol(GRAPH_END + 1, root));
+export const [AWAKE, ASLEEP]: number[] = [0, 1].map((root) => toSymbol(GRAPH_COST + 1, root));
 const PAUSE: number = toSymbol(GRAPH_STATE, NO_SPEECH_STATE);
+
+function sharedStart(phones: number[], other: number[]): number {
+  const differs = phones.findIndex((phone, at) => phone !== other[at]);
+  return differs < 0 ? phones.length : differs;
+}
 
 class Expansion {
   readonly nfa: Acceptor = emptyAcceptor();
@@ -60,17 +68,25 @@ class Expansion {
     graph.arcs.forEach((arcs, vertex) => {
       this.chain(beforePause[vertex], [PAUSE], afterPause[vertex]);
       for (const { label, to } of arcs) {
-        const { pronunciations, recording, open = false } = this.labels[label];
+        const { pronunciations, recording, open = false, rivalCost, like = [] } = this.labels[label];
         const word = toSymbol(GRAPH_WORD, label);
+        const cost = rivalCost ? [toSymbol(GRAPH_COST, rivalCost)] : [];
         for (const phones of pronunciations) {
           const inner = phones
             .slice(1)
             .flatMap((phone, at) => [this.biphoneState(phones[at], 1, phone), this.biphoneState(phone, 0, phones[at])]);
-          this.chain(place(heads[vertex], phones[0]), [...inner, word], place(tails[to], phones[phones.length - 1]));
+          // A rival that paid only at its end would take tokens from the commands until then.
+          const paidAt = 2 * Math.max(0, ...like.map((other) => sharedStart(phones, other) - 1));
+          const symbols = [...inner.toSpliced(paidAt, 0, ...cost), word];
+          this.chain(place(heads[vertex], phones[0]), symbols, place(tails[to], phones[phones.length - 1]));
         }
-        if (recording) this.chain(afterPause[vertex], recording.toSpliced(-1, 0, word), beforePause[to]);
+        if (recording) this.chain(afterPause[vertex], [...cost, ...recording.toSpliced(-1, 0, word)], beforePause[to]);
         if (recording || pronunciations.length > 0) continue;
-        this.chain(beforePause[vertex], [toSymbol(GRAPH_INTENT, label), PAUSE, toSymbol(GRAPH_END, +open)], this.end);
+        this.chain(
+          beforePause[vertex],
+          [...cost, toSymbol(GRAPH_INTENT, label), PAUSE, toSymbol(GRAPH_END, +open)],
+          this.end,
+        );
       }
     });
     graph.arcs.forEach((_, vertex) => {

@@ -4,7 +4,7 @@ import { NO_NAME } from "../../../shared/typed/grammar/graph.js";
 import { type Acceptor, addState, EPSILON, minimise } from "../commands/acceptor.js";
 import type { CommandSet } from "../commands/types.js";
 import { lookUp } from "../english/dictionary.js";
-import { PHONES, pronounceText, toPhones } from "../english/phones.js";
+import { plainName, pronounceText, toPhones } from "../english/phones.js";
 import { isFunctionWord, NEGATIONS, numbersLike, oppositesOf, wordsNear } from "../english/rival-words.js";
 import type { Grammar, GrammarLabel } from "./grammar.js";
 import type { WordGraph } from "./phone-graph.js";
@@ -98,7 +98,7 @@ class RivalGraph {
           const shared = this.same.after(this.same.companions[state], pronunciations);
           const next = alone && shared.length > 0 ? undefined : this.without(to, shared);
           if (next === undefined) continue;
-          const rival = { ...real, pronunciations, rivalCost: RIVAL_COSTS[kind] };
+          const rival = { ...real, pronunciations, like: real.pronunciations, rivalCost: RIVAL_COSTS[kind] };
           this.graph.arcs[state].push({ label: this.label(`${said} ${label}`, rival), to: next });
           this.added++;
           this.note(kind, said, this.words[real.name]);
@@ -182,7 +182,7 @@ class RivalGraph {
 }
 
 function soundAlikes(word: string, { pronunciations }: GrammarLabel): string[] {
-  const spell = (phones: number[]): string => phones.map((phone) => PHONES[phone].replace("AX", "AH")).join(" ");
+  const spell = (phones: number[]): string => phones.map(plainName).join(" ");
   return isFunctionWord(word) ? [] : wordsNear(pronunciations.map(spell));
 }
 

@@ -9,10 +9,13 @@ import {
 } from "../../../shared/typed/network/layout.js";
 import { type Sections, unpackSections } from "../../model/container.js";
 import { loadModel, type Model } from "../../model/model.js";
-import { BIPHONES, type Tying } from "./phones.js";
+import { BIPHONES, BIPHONES_OF_FORMAT_2, type Tying, withWeakVowel } from "./phones.js";
 
 /** The larger first. */
 export const NETWORK_FILES: Record<string, string> = { full: "english.lifter", small: "english-small.lifter" };
+
+/** A far smaller one, which listens to talk for the start of a wake phrase. */
+export const FIRST_PASS_FILE: string = "english-first-pass.lifter";
 
 export interface EnglishNetwork {
   model: Model;
@@ -26,12 +29,14 @@ export interface EnglishNetwork {
 export function toNetwork(model: Model, name: string): EnglishNetwork {
   const sections = unpackSections(model.bytes);
   const [tying, shape] = [SECTION_PHONE_TYING, SECTION_PHONE_SHAPE].map((id) => sections.get(id)?.slice().buffer);
-  if (!shape || tying?.byteLength !== 2 * BIPHONES) {
+  if (!shape || !tying || ![BIPHONES, BIPHONES_OF_FORMAT_2].includes(tying.byteLength / 2)) {
     throw new LifterError(name, "this is no phone network", "Give a file that `npm run english` made.");
   }
   for (const id of [SECTION_PHONE_TYING, SECTION_DESCRIPTION]) sections.delete(id);
   const settings = new Int32Array(shape);
-  return { model, sections, shape: settings, states: settings[SETTING_PHONE_STATES], tying: new Int16Array(tying) };
+  const stored = new Int16Array(tying);
+  const widened = stored.length === BIPHONES ? stored : withWeakVowel(stored);
+  return { model, sections, shape: settings, states: settings[SETTING_PHONE_STATES], tying: widened };
 }
 
 /** @param name "full", "small", or the path of another network */
@@ -39,3 +44,5 @@ export async function loadNetwork(name: string): Promise<EnglishNetwork> {
   const path = Object.hasOwn(NETWORK_FILES, name) ? packagePath("host/models", NETWORK_FILES[name]) : name;
   return toNetwork(await loadModel(path), path);
 }
+
+export const loadFirstPass = (): Promise<EnglishNetwork> => loadNetwork(packagePath("host/models", FIRST_PASS_FILE));

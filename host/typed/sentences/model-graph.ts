@@ -56,7 +56,7 @@ export class ModelGraph {
       }
       operand |= step & graph.OPERAND_MASK;
       const kind = graph.kindOfStep(step);
-      if (kind === graph.GRAPH_STATE || kind === graph.GRAPH_FORK) places.add(place);
+      if (kind === graph.GRAPH_STATE || kind === graph.GRAPH_COST || kind === graph.GRAPH_FORK) places.add(place);
       if (kind === graph.GRAPH_FORK || kind === graph.GRAPH_JUMP) places.add(place + operand);
       if (kind === graph.GRAPH_WORD || kind === graph.GRAPH_INTENT)
         found.push([operand, kind === graph.GRAPH_WORD ? place : -1]);
@@ -67,7 +67,7 @@ export class ModelGraph {
   /** Whether "please" and the like may stand around a command. Each is a sentence of one word that reports nothing. */
   get hasCourtesies(): boolean {
     const isUnreported = (label: number): boolean =>
-      this.nameOf(label) === graph.NO_NAME && graph.rivalCost(this.graph, label) === 0;
+      this.nameOf(label) === graph.NO_NAME && !graph.hasTrait(this.graph, label, graph.TRAIT_RIVAL);
     return this.labelsFrom(this.start[0]).some(
       ([word, place]) =>
         isUnreported(word) && place >= 0 && this.labelsFrom(place).some(([end, next]) => next < 0 && isUnreported(end)),
@@ -78,7 +78,7 @@ export class ModelGraph {
   stepsFrom(places: number[]): Step[] {
     const steps = new Map<number, Step>();
     for (const [label, place] of places.flatMap((start) => this.labelsFrom(start))) {
-      if (graph.rivalCost(this.graph, label) > 0 || this.nameOf(label) === graph.NO_NAME) continue;
+      if (graph.hasTrait(this.graph, label, graph.TRAIT_RIVAL) || this.nameOf(label) === graph.NO_NAME) continue;
       if (!steps.has(label))
         steps.set(label, { label, word: place < 0 ? undefined : this.model.words[this.nameOf(label)], places: [] });
       if (place >= 0 && !steps.get(label)!.places.includes(place)) steps.get(label)!.places.push(place);

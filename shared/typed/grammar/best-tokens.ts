@@ -12,6 +12,7 @@ import { DEAD, NO_LABEL, NO_TOKEN, NODE_BITS, nodeOfKey } from "./tokens.js";
 
 /** Paths this near each other are both in the running. */
 const IN_THE_RUNNING: Score = logLikelihood(4);
+const UNDER_WAY_FRAMES: Int = 7 * STEP_FRAMES;
 
 /** Each is the best token of its kind, or NO_TOKEN. */
 export class BestTokens {
@@ -85,6 +86,17 @@ export function isCommandUnderWay(bestTokens: BestTokens, search: GraphSearch, f
   const token = search.best === bestTokens.lead ? bestTokens.worded : search.best;
   if (scoreOfToken(search, token) < search.leadScore - search.settings.talkCost) return false;
   return wrapSub(firstFrameOf(search, token), frame) < 0;
+}
+
+/** Whether any path that has been in a command for a while is still in the running against the one before any word. */
+export function isAnyPathUnderWay(search: GraphSearch): boolean {
+  const tokens = search.tokens;
+  for (let token = tokens.first; token < tokens.end; token++) {
+    if (tokens.scores[token] < search.leadScore - IN_THE_RUNNING) continue;
+    if (tokens.histories[token] !== NO_LINK) return true;
+    if (nodeOfKey(tokens.keys[token]) !== search.leadNode && ageOfToken(search, token) >= UNDER_WAY_FRAMES) return true;
+  }
+  return false;
 }
 
 /** Whether the best whole command explains its words as well as no command does, and no longer path has outdone it. */

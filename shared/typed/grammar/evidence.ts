@@ -4,7 +4,7 @@ import { magnitude, maximum, minimum, squareRoot } from "../../arithmetic/intege
 import { logQ15 } from "../../arithmetic/logarithms.js";
 import { divide, saturate16 } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
-import { EVIDENCE_ONE, EVIDENCE_SHIFT } from "../../listening/confidence.js";
+import { EVIDENCE_ONE, EVIDENCE_SHIFT, GREATEST_EVIDENCE } from "../../listening/confidence.js";
 import { hasTrait, LABEL_NAME, labelField, phonesOfLabel, TRAIT_RECORDED, wakePhraseOfName } from "./graph.js";
 import { type GraphSearch, repeatCostOf } from "./search-state.js";
 import { WIDEST_MARGIN } from "./meaning.js";
@@ -47,7 +47,15 @@ export const EVIDENCE_WAKE_PHRASE: Int = 20;
 export const EVIDENCE_WOKEN: Int = 21;
 export const EVIDENCE_OPEN_END: Int = 22;
 export const EVIDENCE_SPOTTING: Int = 23;
-export const EVIDENCE_KINDS: Int = 24;
+// The word or the pause that is most out of place.
+/** The most that a word's states lie below the best state, on average. */
+export const EVIDENCE_WORD_MISFIT: Int = 24;
+/** The least and the most time for each phone. A word that was not said is hurried, and one that covers another is drawn out. */
+export const EVIDENCE_QUICKEST_WORD: Int = 25;
+export const EVIDENCE_SLOWEST_WORD: Int = 26;
+/** Speech in the pauses between the words, which is a word that the command lacks. */
+export const EVIDENCE_SPEECH_WITHIN: Int = 27;
+export const EVIDENCE_KINDS: Int = 28;
 
 const STEPS_BEFORE: Int = 12;
 const STEPS_OF_TALK: Int = 100;
@@ -57,6 +65,8 @@ const SURE_SPEECH: Int = 4 * RECENT_NAT;
 /** Speech this far below the command's level counts for nothing, and an unheard step lies twice as far below. */
 const FAINT_LEVEL: Int = 3 * RECENT_NAT;
 const LARGEST_RATIO: Score = logLikelihood(1000);
+/** Added to a word's length, so that a very short one says little. */
+const SHORT_WORD_STEPS: Int = 3;
 const LONGEST_SPAN: Int = 1000;
 
 /** Sums over a span of recent steps. */
@@ -130,6 +140,10 @@ export function weighWords(evidence: Int16Array, span: Span, phrase: Phrase, sea
   let margin = WIDEST_MARGIN;
   let faintest = 255;
   let longestPause = 0;
+  let wordMisfit = 0;
+  let quickest = GREATEST_EVIDENCE;
+  let slowest = 0 - GREATEST_EVIDENCE;
+  let speechWithin = 0;
   let phones = 0;
   let spoken = 0;
   for (let entry = phrase.first; entry < phrase.end; entry++) {
@@ -144,11 +158,21 @@ export function weighWords(evidence: Int16Array, span: Span, phrase: Phrase, sea
     ratio += phrase.scores[entry] - before;
     before = phrase.scores[entry];
     worst = minimum(worst, phrase.ratios[entry]);
+    sumSpan(span, recent, lastEnd, start);
+    speechWithin += span.nearSpeech;
+    const pauseSlack = span.slack;
     sumSpan(span, recent, start, end);
+    const shortfall = divide((pauseSlack + span.slack) * logLikelihood(1), RECENT_NAT) - phrase.ratios[entry];
+    if (span.steps > 0)
+      wordMisfit = maximum(wordMisfit, divide(shortfall, maximum(0, lastEnd - end) + SHORT_WORD_STEPS));
+    const wordPhones = phonesOfLabel(graph, phrase.labels[entry]);
+    const pace = logEvidence(minimum(start - end, LONGEST_SPAN) + SHORT_WORD_STEPS) - logEvidence(wordPhones + 1);
+    quickest = minimum(quickest, pace);
+    slowest = maximum(slowest, pace);
     if (span.steps > 0) faintest = minimum(faintest, span.peak);
     longestPause = maximum(longestPause, lastEnd - start);
     lastEnd = end;
-    phones += phonesOfLabel(graph, phrase.labels[entry]);
+    phones += wordPhones;
     spoken += minimum(start - end, LONGEST_SPAN);
     if (hasTrait(graph, phrase.labels[entry], TRAIT_RECORDED)) evidence[EVIDENCE_RECORDED] = EVIDENCE_ONE;
   }
@@ -160,6 +184,11 @@ export function weighWords(evidence: Int16Array, span: Span, phrase: Phrase, sea
   evidence[EVIDENCE_PHONES] = logEvidence(phones);
   evidence[EVIDENCE_PACE] = 2 * (logEvidence(spoken) - logEvidence(phones));
   evidence[EVIDENCE_FAINTEST_WORD] = divide(EVIDENCE_ONE * minimum(faintest - span.reference, FAINT_LEVEL), RECENT_NAT);
+  evidence[EVIDENCE_WORD_MISFIT] = saturate16(wordMisfit);
+  evidence[EVIDENCE_QUICKEST_WORD] = 2 * quickest;
+  evidence[EVIDENCE_SLOWEST_WORD] = 2 * slowest;
+  span.nearSpeech = speechWithin;
+  evidence[EVIDENCE_SPEECH_WITHIN] = speechEvidence(span);
   evidence[EVIDENCE_LONGEST_PAUSE] = logEvidence(1 + longestPause);
 }
 

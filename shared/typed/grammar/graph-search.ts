@@ -9,6 +9,7 @@ import { NO_SPEECH_STATE } from "../network/layout.js";
 import { type PhoneScorer, scorePhoneState } from "../network/phone-scorer.js";
 import {
   Graph,
+  GRAPH_COST,
   GRAPH_END,
   GRAPH_FORK,
   GRAPH_INTENT,
@@ -23,7 +24,6 @@ import {
   NO_NAME,
   OPERAND_BITS,
   OPERAND_MASK,
-  rivalCost,
 } from "./graph.js";
 import { marginAfter, meaningAfter, NO_MARGIN } from "./meaning.js";
 import { advancePhoneLoop } from "./phone-loop.js";
@@ -51,8 +51,13 @@ const WALK_SKIPPED: Int = 5;
 const WALK_MEANING: Int = 6;
 const WALK_MARGIN: Int = 7;
 const WALK_MISFIT: Int = 8;
-/** Steps of the graph that may be followed for each token, which only a forged graph uses up. */
-const STEPS_A_TOKEN: Int = 1000;
+/** While listening, a step's budget for each token that there is room for. It counts steps of the graph, and arrivals. */
+const WORK_A_TOKEN: Int = 14;
+const ARRIVAL_WORK: Int = 3;
+/** Only a forged graph overruns it by this much for each. */
+const MOST_WORK_A_TOKEN: Int = 1000;
+/** Paths are extended in this many bands of the beam, so that the worst go without when tokens or work run out. */
+const BEAM_BANDS: Int = 4;
 const GREATEST_PATH_SCORE: Score = 1 << 24;
 /** After the input's end, a state that was cut off costs this much for each step that it would have needed. */
 const CUT_OFF_COST: Score = logLikelihood(5);
@@ -88,6 +93,7 @@ function arrive(search: GraphSearch, scorer: PhoneScorer, walk: Int): void {
   const gain = scoreNode(search, scorer, node, kept);
   const score = clamp(walks[walk + WALK_SCORE] + gain, 0 - GREATEST_PATH_SCORE, GREATEST_PATH_SCORE);
   if (score < search.threshold && !kept) return;
+  search.work += ARRIVAL_WORK;
   const token = tokenAt(tokens, walks[walk + WALK_KEY]);
   if (token === NO_TOKEN) return;
   const lead = score - tokens.scores[token];
@@ -150,10 +156,13 @@ function passStep(search: GraphSearch, walk: Int, kind: Int, operand: Int): bool
   const walks = search.walks;
   const key = walks[walk + WALK_KEY];
   walks[walk + WALK_KEY] = key + 1 + (kind === GRAPH_JUMP ? operand : 0);
+  if (kind === GRAPH_COST) {
+    walks[walk + WALK_SCORE] -= minimum(operand, OPERAND_MASK) << SCORE_SHIFT;
+    return walks[walk + WALK_SCORE] >= search.threshold;
+  }
   if (kind === GRAPH_WORD || kind === GRAPH_INTENT) {
     walks[walk + WALK_LABEL] = operand;
     walks[walk + WALK_MEANING] = meaningAfter(search.graph, walks[walk + WALK_MEANING], operand);
-    walks[walk + WALK_SCORE] -= rivalCost(search.graph, operand) << SCORE_SHIFT;
   }
   if (kind === GRAPH_WORD) {
     walks[walk + WALK_SCORE] -= search.settings.wordCost;
@@ -184,7 +193,7 @@ function extendToken(search: GraphSearch, scorer: PhoneScorer, token: Int): void
   arrive(search, scorer, 0);
   let walk = leaveState(search, 0) ? 0 : -1;
   let upper = 0;
-  for (; walk >= 0 && search.stepsLeft > 0; search.stepsLeft--) {
+  for (const mostWork = MOST_WORK_A_TOKEN * tokens.capacity; walk >= 0 && search.work < mostWork; search.work++) {
     const step = steps[nodeOfKey(walks[walk + WALK_KEY])];
     const kind = kindOfStep(step);
     const operand = upper | (step & OPERAND_MASK);
@@ -202,7 +211,7 @@ function extendToken(search: GraphSearch, scorer: PhoneScorer, token: Int): void
 
 function adjustBeam(search: GraphSearch): void {
   const tokens = search.tokens;
-  const crowded = 4 * (tokens.end - tokens.first) > 3 * tokens.capacity;
+  const crowded = tokens.end - tokens.first === tokens.capacity;
   const change = maximum(1, search.beam >> 3);
   search.beam = crowded
     ? maximum(1, search.beam - change)
@@ -246,13 +255,20 @@ export function advanceGraphSearch(search: GraphSearch, scorer: PhoneScorer): vo
   turnTokens(tokens);
   search.best = tokens.first;
   search.threshold = floor;
-  search.stepsLeft = STEPS_A_TOKEN * tokens.capacity;
+  search.work = 0;
   // The best goes first, to raise the threshold.
   if (tokens.scores[best] !== DEAD) extendToken(search, scorer, best);
-  for (let token = first; token < end; token++) {
-    const score = tokens.scores[token];
-    if (token === best || score === DEAD) continue;
-    if (score >= threshold || isKept(search.graph, nodeOfKey(tokens.keys[token]))) extendToken(search, scorer, token);
+  const budget = (search.listening ? WORK_A_TOKEN : MOST_WORK_A_TOKEN) * tokens.capacity;
+  const width = maximum(0, tokens.scores[best] - threshold) >> 2;
+  for (let band = BEAM_BANDS - 1, top = GREATEST_PATH_SCORE + 1; band >= -1; band--) {
+    const bottom = band < 0 ? DEAD + 1 : threshold + band * width;
+    for (let token = first; token < end; token++) {
+      const score = tokens.scores[token];
+      if (score < bottom || score >= top || token === best) continue;
+      if ((band >= 0 && search.work < budget) || isKept(search.graph, nodeOfKey(tokens.keys[token])))
+        extendToken(search, scorer, token);
+    }
+    top = bottom;
   }
   adjustBeam(search);
   enterSilence(

@@ -45,6 +45,8 @@ export const GRAPH_JUMP: Int = 4;
 export const GRAPH_UPPER: Int = 5;
 /** The command is whole, and another may follow. The operand is 1 at an open end, which any talk may follow. */
 export const GRAPH_END: Int = 6;
+/** Take this many nats from the path, where a rival parts from the command that it is like. */
+export const GRAPH_COST: Int = 7;
 export const OPERAND_BITS: Int = 13;
 export const OPERAND_MASK: Int = (1 << OPERAND_BITS) - 1;
 export const MAX_GRAPH_STEPS: Int = 1 << 22;
@@ -54,9 +56,10 @@ export const LABEL_NAME: Int = 0;
 export const LABEL_TRAITS: Int = 1;
 export const LABEL_FIRST_MARK: Int = 2;
 export const LABEL_FIELDS: Int = 3;
-/** The traits' low bits are the number of phones, which is 0 for an intent. Above them is a rival's cost in nats. */
-export const RIVAL_COST_SHIFT: Int = 8;
-export const MAX_RIVAL_COST: Int = 31;
+/** The traits' low bits are the number of phones, which is 0 for an intent. */
+const PHONES_MASK: Int = 255;
+/** Something that people say in a command's place. It has that command's names. */
+export const TRAIT_RIVAL: Int = 1 << 8;
 export const TRAIT_RECORDED: Int = 1 << 13;
 /** Of an intent: no words that follow can change the meaning, so there is no need to wait for them. */
 export const TRAIT_COMPLETE: Int = 1 << 14;
@@ -101,7 +104,6 @@ function checkGraphSteps(graph: Graph, model: ModelReader, states: Int): void {
     if (kind === GRAPH_STATE) requireOfModel(model, operand < states);
     else if (kind <= GRAPH_INTENT) requireOfModel(model, operand < graph.labelCount);
     else if (kind <= GRAPH_JUMP) requireOfModel(model, at + 1 + operand < graph.size);
-    else requireOfModel(model, kind <= GRAPH_END);
     upper = kind === GRAPH_UPPER ? (steps[at] & OPERAND_MASK) << OPERAND_BITS : 0;
   }
   requireOfModel(model, kindOfStep(steps[graph.size - 1]) === GRAPH_END);
@@ -115,7 +117,7 @@ function checkLabels(graph: Graph, model: ModelReader, marks: Int): void {
   const phrases = maximum(1, sectionSize(model, SECTION_WAKE_PHRASES) >> 2);
   const labels = graph.labels;
   for (let at = 0; at < graph.labelCount * LABEL_FIELDS; at += LABEL_FIELDS) {
-    const phones = labels[at + LABEL_TRAITS] & ((1 << RIVAL_COST_SHIFT) - 1);
+    const phones = labels[at + LABEL_TRAITS] & PHONES_MASK;
     const name = labels[at + LABEL_NAME];
     requireOfModel(model, labels[at + LABEL_TRAITS] >= 0 && phones <= MAX_WORD_PHONES);
     requireOfModel(
@@ -150,12 +152,7 @@ export function labelField(graph: Graph, label: Int, field: Int): Int {
 }
 
 export function phonesOfLabel(graph: Graph, label: Int): Int {
-  return labelField(graph, label, LABEL_TRAITS) & ((1 << RIVAL_COST_SHIFT) - 1);
-}
-
-/** In nats, and 0 unless it is a rival: something that people say in a command's place. It has that command's names. */
-export function rivalCost(graph: Graph, label: Int): Int {
-  return (labelField(graph, label, LABEL_TRAITS) >> RIVAL_COST_SHIFT) & MAX_RIVAL_COST;
+  return labelField(graph, label, LABEL_TRAITS) & PHONES_MASK;
 }
 
 export function hasTrait(graph: Graph, label: Int, trait: Int): boolean {

@@ -4,7 +4,16 @@ import type { Int, Score } from "../../arithmetic/formats.js";
 import { minimum } from "../../arithmetic/integers.js";
 import { wrapAdd, wrapMul } from "../../arithmetic/primitives.js";
 import { logLikelihood } from "../../arithmetic/units.js";
-import { type Graph, LABEL_FIRST_MARK, LABEL_NAME, labelField, NO_NAME, phonesOfLabel, rivalCost } from "./graph.js";
+import {
+  type Graph,
+  hasTrait,
+  LABEL_FIRST_MARK,
+  LABEL_NAME,
+  labelField,
+  NO_NAME,
+  phonesOfLabel,
+  TRAIT_RIVAL,
+} from "./graph.js";
 
 /** The low bits hash the intents and the amounts. Above them is a bit for each filled slot, as an amount may be 0. */
 const HASH_BITS: Int = 16;
@@ -29,7 +38,7 @@ export function meaningAfter(graph: Graph, meaning: Int, label: Int): Int {
   }
   if (phonesOfLabel(graph, label) === 0)
     hash = wrapAdd(hash, (labelField(graph, label, LABEL_NAME) - NO_NAME) * INTENT_SCRAMBLER);
-  return (hash & HASH_MASK) | flags | (rivalCost(graph, label) > 0 ? MEANS_RIVAL : 0);
+  return (hash & HASH_MASK) | flags | (hasTrait(graph, label, TRAIT_RIVAL) ? MEANS_RIVAL : 0);
 }
 
 /** @inline The winner's margin when it has met a path `lead` behind it. One of the same meaning hands on its own. */

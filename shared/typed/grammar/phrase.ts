@@ -6,7 +6,16 @@ import { NO_INT16, NO_INT32 } from "../../arithmetic/primitives.js";
 import { fill16 } from "../../arithmetic/vectors.js";
 import { chainLength } from "../../listening/links.js";
 import { type Arena, takeInt16, takeInt32 } from "../../runtime/arena.js";
-import { type Graph, LABEL_NAME, labelField, NO_NAME, phonesOfLabel, rivalCost, wakePhraseOfName } from "./graph.js";
+import {
+  type Graph,
+  hasTrait,
+  LABEL_NAME,
+  labelField,
+  NO_NAME,
+  phonesOfLabel,
+  TRAIT_RIVAL,
+  wakePhraseOfName,
+} from "./graph.js";
 import { WIDEST_MARGIN } from "./meaning.js";
 import { NO_LABEL, type Tokens, worstMisfit } from "./tokens.js";
 
@@ -60,7 +69,7 @@ export function hasCommand(phrase: Phrase, graph: Graph): boolean {
 
 export function hasRival(phrase: Phrase, graph: Graph): boolean {
   for (let entry = phrase.first; entry < phrase.end; entry++)
-    if (rivalCost(graph, phrase.labels[entry]) > 0) return true;
+    if (hasTrait(graph, phrase.labels[entry], TRAIT_RIVAL)) return true;
   return false;
 }
 

@@ -7,7 +7,7 @@ import { STEP_FRAMES } from "../network/input.js";
 
 const RECENT_STEPS: Int = 256;
 /** Levels are noted as the input comes, which the search trails by the network's look-ahead and its backlog. */
-const STEPS_IN_REACH: Int = RECENT_STEPS - 24;
+const STEPS_IN_REACH: Int = RECENT_STEPS - 40;
 const STEPS_AHEAD: Int = 5;
 const LOUDER: Int = 10;
 /** Each byte counts eighths of a nat. */
@@ -47,6 +47,15 @@ export function restartRecentSteps(recent: RecentSteps): void {
 export function noteLevel(recent: RecentSteps, level: LogPower): void {
   recent.levels[recent.nextLevel] = clamp(level >> LEVEL_SHIFT, 0, 255);
   recent.nextLevel = (recent.nextLevel + 1) & (RECENT_STEPS - 1);
+}
+
+/** For a step that the search will not hear: what the first pass made of the one `ago` steps before the last level's. */
+export function noteSpeechAhead(recent: RecentSteps, ago: Int, speech: Score): void {
+  recent.speech[(recent.nextLevel - 1 - ago) & (RECENT_STEPS - 1)] = clamp(speech >> RECENT_SCORE_SHIFT, 0, 255);
+}
+
+export function noteUnheardStep(recent: RecentSteps, screened: boolean, opening: Score): void {
+  noteStep(recent, screened ? recent.speech[recent.next] << RECENT_SCORE_SHIFT : 0, 0, opening);
 }
 
 export function noteStep(recent: RecentSteps, speech: Score, slack: Score, opening: Score): void {

@@ -25,7 +25,8 @@ export class GraphSearch {
   tokens: Tokens = new Tokens();
   recent: RecentSteps = new RecentSteps();
   walks: Int32Array = NO_INT32;
-  stepsLeft: Int = 0;
+  /** What this step has done so far, as graph-search.ts counts it. */
+  work: Int = 0;
   /** 0 for any number. */
   wordCount: Int = 0;
   listening: boolean = false;

@@ -54,6 +54,16 @@ export function stackFrame(input: PhoneInput, frame: Int, logMel: Int16Array, at
   copy16(input.values, frame * PHONE_BANDS, logMel, at, PHONE_BANDS);
 }
 
+/** For a step whose first frame only repeats the last step's last: draws a line from that to its own last frame. */
+export function interpolateFrames(input: PhoneInput): void {
+  const values = input.values;
+  for (let band = 0; band < PHONE_BANDS; band++) {
+    const third = divide(values[2 * PHONE_BANDS + band] - values[band], STEP_FRAMES);
+    values[band] += third;
+    values[PHONE_BANDS + band] = values[band] + third;
+  }
+}
+
 /** @inline */
 function toInput(difference: LogPower): Int {
   return clamp(difference >> INPUT_SHIFT, -1 - GREATEST_SIGNED, GREATEST_SIGNED);

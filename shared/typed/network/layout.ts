@@ -21,6 +21,10 @@ export const SECTION_TEMPLATE_FACTORS: Int = 102;
 /** For the host alone, in the bundled networks: the tied state of each biphone. */
 export const SECTION_PHONE_TYING: Int = 103;
 
+/** The first pass's network, in four sections like the phone network's first four; and its chains of states. */
+export const SECTION_FIRST_PASS_SHAPE: Int = 148;
+export const SECTION_FIRST_PASS_CHAINS: Int = 152;
+
 export const SETTING_PHONE_WIDTH: Int = 0;
 export const SETTING_PHONE_BOTTLENECK: Int = 1;
 export const SETTING_PHONE_EMBEDDING: Int = 2;

@@ -25,6 +25,8 @@ export class Onsets {
   bar: Int = 0;
   /** Steps since the last onset, counted up to LONGEST_CALM. */
   calm: Int = 0;
+  /** Steps since the last rise that passed the bar in one step alone, counted in the same way. */
+  still: Int = 0;
 }
 
 export function bindOnsets(onsets: Onsets, arena: Arena): void {
@@ -35,17 +37,21 @@ export function restartOnsets(onsets: Onsets): void {
   fill16(onsets.above, BAND_PAIRS, 0);
   onsets.bar = LOWEST_BAR;
   onsets.calm = 0;
+  onsets.still = 0;
 }
 
 function riseOf(onsets: Onsets, step: Int16Array): Int {
   let rise = 0;
+  let briefRise = 0;
   for (let pair = 0; pair < BAND_PAIRS; pair++) {
     let above = 0;
     for (let at = 2 * pair; at < INPUT_MEAN; at += PHONE_BANDS) above += step[at] + step[at + 1];
     const lasting = clamp(above, 0, onsets.above[pair]);
     onsets.above[pair] = maximum(0, above);
     rise += (lasting * lasting) >> RISE_SHIFT;
+    briefRise += (onsets.above[pair] * onsets.above[pair]) >> RISE_SHIFT;
   }
+  onsets.still = briefRise > onsets.bar ? 0 : minimum(onsets.still + 1, LONGEST_CALM);
   return rise;
 }
 

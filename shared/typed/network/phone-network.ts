@@ -56,24 +56,25 @@ export class PhoneNetwork {
   delay: Int = 0;
 }
 
-function readWidth(model: ModelReader, setting: Int): Int {
-  const width = readSetting(model, SECTION_PHONE_SHAPE, setting, 4, MAX_LAYER);
+function readWidth(model: ModelReader, section: Int, setting: Int): Int {
+  const width = readSetting(model, section, setting, 4, MAX_LAYER);
   requireOfModel(model, (width & 3) === 0);
   return width;
 }
 
-export function bindPhoneNetwork(network: PhoneNetwork, model: ModelReader, arena: Arena): void {
-  const width = readWidth(model, SETTING_PHONE_WIDTH);
-  const bottleneck = readWidth(model, SETTING_PHONE_BOTTLENECK);
-  const embedding = readWidth(model, SETTING_PHONE_EMBEDDING);
-  const states = readWidth(model, SETTING_PHONE_STATES);
-  const blocks = readSetting(model, SECTION_PHONE_SHAPE, SETTING_PHONE_BLOCKS, 1, MAX_BLOCKS);
+/** @param section that of its shape, which the others follow as they do SECTION_PHONE_SHAPE */
+export function bindPhoneNetwork(network: PhoneNetwork, model: ModelReader, arena: Arena, section: Int): void {
+  const width = readWidth(model, section, SETTING_PHONE_WIDTH);
+  const bottleneck = readWidth(model, section, SETTING_PHONE_BOTTLENECK);
+  const embedding = readWidth(model, section, SETTING_PHONE_EMBEDDING);
+  const states = readWidth(model, section, SETTING_PHONE_STATES);
+  const blocks = readSetting(model, section, SETTING_PHONE_BLOCKS, 1, MAX_BLOCKS);
   network.width = width;
   network.bottleneck = bottleneck;
   network.embeddingWidth = embedding;
   network.states = states;
   network.blocks = blocks;
-  network.taps = sectionInt16(model, SECTION_PHONE_TAPS, 2 * blocks);
+  network.taps = sectionInt16(model, section + SECTION_PHONE_TAPS - SECTION_PHONE_SHAPE, 2 * blocks);
   requireWithin(model, network.taps, 2 * blocks, 0, MAX_SPACING);
   network.lookAhead = 0;
   network.narrowedSize = 0;
@@ -89,7 +90,15 @@ export function bindPhoneNetwork(network: PhoneNetwork, model: ModelReader, aren
   const weights = width * (INPUT_WIDTH + blocks * (BLOCK_TAPS + 1) * bottleneck + embedding) + embedding * states;
   const rows = width + blocks * (bottleneck + width) + embedding + states;
   const widest = maximum(maximum(width, bottleneck), maximum(embedding, states));
-  bindLayers(network.layers, model, arena, SECTION_PHONE_WEIGHTS, weights, rows, widest);
+  bindLayers(
+    network.layers,
+    model,
+    arena,
+    section + SECTION_PHONE_WEIGHTS - SECTION_PHONE_SHAPE,
+    weights,
+    rows,
+    widest,
+  );
 }
 
 export function restartPhoneNetwork(network: PhoneNetwork): void {

@@ -42,13 +42,28 @@ describe("the idle phone network", () => {
     assert.ok(2 * listening < recording, `${listening} and ${recording} paths`);
   });
 
+  it("analyses a third of the frames in steady noise, and every frame of a command", async () => {
+    const [model, samples] = [await typedModel(), await timerIn("pink", 10)];
+    const spectraOf = (listening) => {
+      const spectra = [];
+      new Simulator(model, { listening, onFrame: (_, logMel) => spectra.push(logMel.join()) }).push(samples);
+      return spectra;
+    };
+    const [idling, whole] = [true, false].map(spectraOf);
+    const analysed = idling.map((spectrum, frame) => spectrum === whole[frame]);
+    const share = analysed.slice(200, 900).filter(Boolean).length / 700;
+    assert.ok(share > 0.33 && share < 0.45, `${share}`);
+    const [{ words }] = listenTo(model, samples, { listening: false });
+    assert.ok(analysed.slice(100 * words[0].start + 6, 100 * words.at(-1).end).every(Boolean));
+  });
+
   it("keeps the latest steps, in order, whatever is added and taken", () => {
     const property = fc.property(fc.array(fc.boolean(), { maxLength: 60, size: "max" }), (adding) => {
       const [backlog, queue] = [new Backlog(), []];
-      bindBacklog(backlog, Object.assign(new Arena(), { memory: new Uint8Array(4096) }));
+      bindBacklog(backlog, Object.assign(new Arena(), { memory: new Uint8Array(4096) }), 7);
       adding.forEach((add, step) => {
         if (add) {
-          assert.equal(addToBacklog(backlog, new Int16Array(INPUT_WIDTH).fill(step)), queue.push(step) > 7);
+          assert.equal(addToBacklog(backlog, new Int16Array(INPUT_WIDTH).fill(step)), +(queue.push(step) > 7));
           queue.splice(0, queue.length - 7);
         } else if (queue.length > 0) {
           assert.equal(backlog.values[takeFromBacklog(backlog) + INPUT_WIDTH - 1], queue.shift());
