@@ -2,6 +2,7 @@
 import * as core from "../../../shared/listening/confidence.js";
 import { bell, seededRandom } from "../../../sim/sounds.js";
 import { adamStep } from "../adam.js";
+import { weightedDraw } from "../weighted-draw.js";
 
 /** One command that a decoder weighed. */
 export interface Decision {
@@ -67,8 +68,7 @@ function keepDirections(weights: Float32Array, kinds: number, directions: number
 export function fitConfidence(decisions: Decision[], { directions = [], steps = STEPS }: FitSettings = {}): Int16Array {
   const random = seededRandom(1);
   const kinds = decisions[0].evidence.length;
-  let total = 0;
-  const bounds = Float64Array.from(decisions, ({ weight }) => (total += weight));
+  const total = decisions.reduce((sum, { weight }) => sum + weight, 0);
   const meanOf = (valueOf: (evidence: number[]) => number): number =>
     decisions.reduce((sum, { evidence, weight }) => sum + weight * valueOf(evidence), 0) / total;
   const centres = decisions[0].evidence.map((_, i) => i && meanOf((evidence) => evidence[i]));
@@ -78,15 +78,7 @@ export function fitConfidence(decisions: Decision[], { directions = [], steps = 
   const rows = decisions.map(({ evidence }) =>
     Float32Array.from(evidence, (value, i) => (value - centres[i]) / spreads[i]),
   );
-  const anyDecision = (): number => {
-    let [low, high] = [0, bounds.length - 1];
-    for (const drawn = random() * total; low < high;) {
-      const middle = (low + high) >> 1;
-      if (bounds[middle] > drawn) high = middle;
-      else low = middle + 1;
-    }
-    return low;
-  };
+  const anyDecision = weightedDraw([...decisions.keys()], (at) => decisions[at].weight);
   const outputs = UNITS * kinds;
   const weights = Float32Array.from({ length: outputs + UNITS }, (_, at) =>
     at < outputs ? 0.2 * bell(random) : 0.3 * (-1) ** (at - outputs),
@@ -95,7 +87,7 @@ export function fitConfidence(decisions: Decision[], { directions = [], steps = 
   for (let step = 0; step < steps; step++) {
     for (let i = 0; i < weights.length; i++) gradient[i] = DECAY * weights[i];
     for (let drawn = 0; drawn < BATCH; drawn++) {
-      const at = anyDecision();
+      const at = anyDecision(random);
       addGradient(weights, gradient, rows[at], decisions[at].right, 1 / BATCH);
     }
     adamStep({ weights, gradient, momentum, squares }, RATE * Math.min(step / WARM_UP_STEPS, 1 - step / steps), 0);

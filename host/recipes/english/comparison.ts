@@ -1,4 +1,4 @@
-// Which input serves the network best: a brief training of the last network on each, with the same scenes.
+// Which input serves the network best: a brief training of the small network on each, with the same scenes.
 import { mixSeeds } from "../../../sim/mixing.js";
 import { seededRandom } from "../../../sim/sounds.js";
 import { INPUTS } from "./inputs.js";
@@ -9,7 +9,7 @@ import { Trainer } from "./trainer.js";
 /** Yields a table, a row at a time. */
 export async function* compareInputs(settings: RecipeSettings): AsyncGenerator<string[]> {
   const { training, heldOut } = await realignedMaterial(settings);
-  const shapes = Object.values(settings.shapes).slice(-1);
+  const shapes = [settings.shapes.small ?? Object.values(settings.shapes)[0]];
   const inputs = Object.keys(INPUTS);
   const trainers = inputs.map((input) => new Trainer({ ...settings, shapes, input, crossEntropy: CROSS_ENTROPY }));
   for (let update = 0; update < settings.updates; update++) {

@@ -2,8 +2,8 @@
 import { Command } from "commander";
 import { LifterError } from "../../../device/errors.js";
 import { packagePath } from "../../../device/package-root.js";
-import { explainFileError } from "../../files/file-errors.js";
 import { tsvLine } from "../../files/tables.js";
+import { reportFailure } from "../report-failure.js";
 import { compareInputs } from "./comparison.js";
 import { makeNetworks, type RecipeSettings } from "./recipe.js";
 import { SHAPES, STATES } from "./sizes.js";
@@ -18,6 +18,7 @@ interface Flags {
   credits?: string;
   seed: string;
   updates: string;
+  rate?: string;
   compare?: boolean;
 }
 
@@ -48,6 +49,7 @@ async function run(corpora: string[], flags: Flags): Promise<void> {
     rows: 4096,
     firstUpdates: 3000,
     updates: positive("--updates", flags.updates, true),
+    rate: flags.rate === undefined ? undefined : positive("--rate", flags.rate, false),
     checkpoint: 1000,
   };
   if (flags.compare) for await (const row of compareInputs(settings)) process.stdout.write(tsvLine(row));
@@ -71,12 +73,8 @@ await new Command("npm run english --")
   .option("--credits <text>", "the data's sources and licences, to keep in the networks")
   .option("--seed <n>", "for the first weights and the scenes", "1")
   .option("--updates <n>", "each is two minutes of speech", "20000")
+  .option("--rate <n>", "the highest learning rate (default: 0.003); halve it for networks that are nearly done")
   .option("--compare", "train only the small network, once for each kind of input, and print a table")
   .action(run)
   .parseAsync()
-  .catch((thrown: unknown) => {
-    const error = explainFileError(thrown);
-    if (!(error instanceof LifterError)) throw error;
-    console.error(`lifter: ${error.message}`);
-    process.exitCode = 1;
-  });
+  .catch(reportFailure);

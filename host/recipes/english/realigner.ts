@@ -1,7 +1,7 @@
 // Scores frames with a trained network, which places phones and pauses better than the Gaussians that it learned from.
 // It sees a step every third frame, so it hears each clip three times, a frame later each time.
 import { PHONE_BANDS, STEP_FRAMES } from "../../../shared/typed/network/input.js";
-import { biphoneIndex, PHONES, type Tying } from "../../typed/english/phones.js";
+import { biphoneIndex, firstPhoneState, PHONES, type Tying } from "../../typed/english/phones.js";
 import { completeScores, PARTS, SCORED_UNITS } from "./forced-path.js";
 import type { FrameScorer } from "./labelled-speech.js";
 import { GAP_ROWS } from "./network.js";
@@ -16,8 +16,8 @@ const UNKNOWN_COST: number = 1.5;
 const SHARPNESS: number = 3;
 
 export class Realigner implements FrameScorer {
-  /** For each state: 2 * phone + half. */
-  private readonly halves: Int16Array;
+  /** The states of each half, at 2 * phone + half. A network of format 2 has two phones that share theirs. */
+  private readonly halves: number[][];
   private readonly offsets: Float32Array;
   readonly worstFit: number = SHARPNESS * WORST_FIT;
 
@@ -25,14 +25,13 @@ export class Realigner implements FrameScorer {
     private readonly trainer: Trainer,
     tying: Tying,
   ) {
-    this.halves = new Int16Array(trainer.counts.length);
-    const counts = new Float32Array(2 * PHONES.length);
-    for (let half = 2; half < counts.length; half++) {
+    this.halves = Array.from({ length: 2 * PHONES.length }, (_, half) => {
+      if (half < 2) return half === 0 ? Array.from({ length: firstPhoneState(tying) }, (_, state) => state) : [];
       const first = biphoneIndex(half >> 1, half & 1, 0);
-      for (const state of tying.subarray(first, first + PHONES.length)) this.halves[state] = half;
-    }
-    trainer.counts.forEach((count, state) => (counts[this.halves[state]] += count));
-    this.offsets = counts.map((count) => -PRIOR_WEIGHT * Math.log(count + 1));
+      return [...new Set(tying.subarray(first, first + PHONES.length))];
+    });
+    const countOf = (states: number[]): number => states.reduce((sum, state) => sum + trainer.counts[state], 1);
+    this.offsets = Float32Array.from(this.halves, (states) => -PRIOR_WEIGHT * Math.log(countOf(states)));
   }
 
   /** A phone's middle part may be either half. */
@@ -40,7 +39,8 @@ export class Realigner implements FrameScorer {
     const { values, columns } = this.trainer.networks[0].posteriors;
     const { halves, offsets } = this;
     sums.fill(1e-9);
-    for (let state = 0; state < columns; state++) sums[halves[state]] += values[row * columns + state];
+    for (let half = 0; half < halves.length; half++)
+      for (const state of halves[half]) sums[half] += values[row * columns + state];
     for (let phone = 0, at = into; phone < PHONES.length; phone++, at += PARTS) {
       scores[at] = SHARPNESS * (Math.log(sums[2 * phone]) + offsets[2 * phone]);
       scores[at + 2] = phone === 0 ? scores[at] : SHARPNESS * (Math.log(sums[2 * phone + 1]) + offsets[2 * phone + 1]);

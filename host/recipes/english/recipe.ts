@@ -1,9 +1,10 @@
 // From corpora to the bundled networks. Gaussians label the speech; a first, brief network learns those labels and makes
 // better ones; and the networks that are kept learn those. Networks that were made before can stand in for the first two.
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { saveModel } from "../../model/model.js";
 import { seededRandom } from "../../../sim/sounds.js";
-import { type EnglishNetwork, loadNetwork, NETWORK_FILES } from "../../typed/english/network-file.js";
+import { type EnglishNetwork, FIRST_PASS_FILE, loadNetwork, NETWORK_FILES } from "../../typed/english/network-file.js";
 import { threadedBatches } from "./batch-source.js";
 import { type Material, type MaterialSettings, prepareAligner, prepareMaterial } from "./material.js";
 import type { Shape } from "./network.js";
@@ -12,7 +13,7 @@ import { Realigner } from "./realigner.js";
 import { Trainer, type TrainerSettings } from "./trainer.js";
 
 export interface RecipeSettings extends MaterialSettings {
-  /** By the names of NETWORK_FILES. The first teaches the others. */
+  /** By the names of FILES. The first teaches the others. */
   shapes: Record<string, Shape>;
   seed: number;
   /** Steps of 30 ms in a batch. */
@@ -24,8 +25,10 @@ export interface RecipeSettings extends MaterialSettings {
   checkpoint: number;
   /** A folder of networks of these shapes, which label the speech and give the first weights. */
   from?: string;
+  rate?: number;
 }
 
+const FILES: Record<string, string> = { ...NETWORK_FILES, firstPass: FIRST_PASS_FILE };
 /** The weight of the cross-entropy beside the sequence loss. */
 export const CROSS_ENTROPY: number = 0.15;
 
@@ -68,7 +71,9 @@ async function runTraining(settings: RecipeSettings, material: Material, run: Ru
 
 async function earlierNetworks({ from, shapes }: RecipeSettings): Promise<EnglishNetwork[] | undefined> {
   if (from === undefined) return undefined;
-  return Promise.all(Object.keys(shapes).map((name) => loadNetwork(join(from, NETWORK_FILES[name]))));
+  const paths = Object.keys(shapes).map((name) => join(from, FILES[name]));
+  // A first pass learns quickly enough from nothing.
+  return Promise.all(paths.filter((path) => !path.endsWith(FIRST_PASS_FILE) || existsSync(path)).map(loadNetwork));
 }
 
 export async function realignedMaterial(settings: RecipeSettings): Promise<Material> {
@@ -99,7 +104,7 @@ export async function makeNetworks(settings: RecipeSettings, folder: string, cre
       trainer.forwardAll(trainer.batch);
       for (const [index, name] of Object.keys(settings.shapes).entries()) {
         const file = toNetworkFile(trainer.networks[index], trainer.counts, material.tying, credits);
-        await saveModel(join(folder, NETWORK_FILES[name]), file);
+        await saveModel(join(folder, FILES[name]), file);
       }
     },
   });

@@ -3,6 +3,7 @@
 import { PHONE_BANDS } from "../../../shared/typed/network/input.js";
 import { between, type Random } from "../../../sim/sounds.js";
 import { SILENCE, type Tying } from "../../typed/english/phones.js";
+import { weightedDraw } from "../weighted-draw.js";
 import * as acoustics from "./acoustics.js";
 import { analyse } from "./analysis.js";
 import type { ClipStore, StoredClip } from "./clip-store.js";
@@ -41,22 +42,6 @@ export interface Corpus {
   clips: StoredClip[];
   /** How often each of its frames is drawn, against other corpora's. */
   weight: number;
-}
-
-/** Draws items in proportion to their weights. */
-function lottery<Item>(items: Item[], weightOf: (item: Item) => number): (random: Random) => Item {
-  let total = 0;
-  const bounds = Float64Array.from(items, (item) => (total += weightOf(item)));
-  return (random) => {
-    const drawn = random() * total;
-    let [low, high] = [0, items.length - 1];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (bounds[middle] > drawn) high = middle;
-      else low = middle + 1;
-    }
-    return items[low];
-  };
 }
 
 const logUniform = (random: Random, low: number, high: number): number => low * (high / low) ** random();
@@ -99,7 +84,7 @@ type AnySound = (random: Random) => { store: ClipStore; clip: StoredClip };
 /** A small set of sounds is drawn more than its share, but not as often as a large one. */
 function anyOf(stores: ClipStore[]): AnySound {
   const shares = stores.map(({ clips }) => clips.reduce((sum, { frames }) => sum + frames, 0) ** -0.6);
-  return lottery(
+  return weightedDraw(
     stores.flatMap((store, index) => store.clips.map((clip) => ({ store, clip, share: shares[index] }))),
     ({ clip, share }) => share * clip.frames,
   );
@@ -136,7 +121,7 @@ export class Scenes {
     private readonly tying: Tying,
     private readonly mixture: Mixture,
   ) {
-    this.anyClip = lottery(
+    this.anyClip = weightedDraw(
       corpora.flatMap((corpus) => corpus.clips.map((clip) => ({ corpus, clip }))),
       ({ corpus, clip }) => corpus.weight * clip.frames,
     );

@@ -2,6 +2,7 @@
 // Corpora hold sentences, but commands are short, slow and end in silence. Cutting ever different words out of the
 // sentences teaches that, where a corpus of a few commands would only have those words learned by heart.
 import { between, type Random } from "../../../sim/sounds.js";
+import { CONSONANTS } from "../../typed/english/dictionary.js";
 import { PHONES, SILENCE, type Tying } from "../../typed/english/phones.js";
 import { HOP } from "./analysis.js";
 import type { StoredClip } from "./clip-store.js";
@@ -26,6 +27,7 @@ const BRIEF: Set<number> = phoneSet("B D G P T K CH JH DH");
 const FULL_VOWELS: Set<number> = phoneSet("AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW");
 /** A vowel that is cut from one of these keeps little trace of it. */
 const VOICELESS: Set<number> = phoneSet("SIL HH F TH S SH P T K");
+const ALL_CONSONANTS: Set<number> = phoneSet(CONSONANTS.join(" "));
 const SHORTEST_VOWEL: number = 7;
 
 const pick = <Item>(random: Random, items: Item[]): Item => items[Math.floor(random() * items.length)];
@@ -176,7 +178,7 @@ export class Speaker {
     const syllables = phones.slice(1, -1).flatMap(({ phone, span: [start, end] }, at): Span[] => {
       const [before, after] = [phones[at], phones[at + 2]];
       if (!FULL_VOWELS.has(phone) || !VOICELESS.has(before.phone) || end - start < SHORTEST_VOWEL) return [];
-      return [[start, after.phone >= PHONES.indexOf("B") && after.phone !== UNKNOWN ? after.span[1] : end]];
+      return [[start, ALL_CONSONANTS.has(after.phone) ? after.span[1] : end]];
     });
     if (syllables.length === 0) this.sayWords();
     else this.say(pick(this.random, syllables), between(this.random, 1, 1.5));

@@ -26,6 +26,8 @@ export interface TrainerSettings {
   rows: number;
   /** The weight of the cross-entropy beside the sequence loss. Without it, there is only the cross-entropy. */
   crossEntropy?: number;
+  /** The learning rate before it falls. Default: PEAK_RATE, which suits random first weights. */
+  rate?: number;
 }
 
 const PEAK_RATE: number = 0.003;
@@ -110,7 +112,9 @@ export class Trainer {
    * @param material that of the training to come. Without it the networks keep their files' states, and can only align.
    */
   startFrom(files: EnglishNetwork[], material?: { tying: Tying; training: Scenes }): void {
-    this.networks.forEach((network, index) => importNetwork(network, files[index], material?.tying));
+    this.networks.forEach(
+      (network, index) => index < files.length && importNetwork(network, files[index], material?.tying),
+    );
     this.counts.fill(material ? 0 : 1);
     if (!material) return;
     for (let count = 0, random = seededRandom(0); count < MEASURED_BATCHES; count++) {
@@ -157,7 +161,7 @@ export class Trainer {
     this.setGradient(networks[0], undefined, batch.targets);
     this.progress[0]++;
     const left = (total + 1 - this.updates) / total;
-    const rate = PEAK_RATE * Math.min(1, this.updates / WARM_UP_UPDATES, left / FALLING_SHARE);
+    const rate = (this.settings.rate ?? PEAK_RATE) * Math.min(1, this.updates / WARM_UP_UPDATES, left / FALLING_SHARE);
     networks.forEach((network, index) => {
       network.backward(this.input, batch.gaps);
       this.optimisers[index].step(rate);

@@ -1,16 +1,15 @@
 // `npm run confidence`: fits the confidence of typed commands to phone networks, and stores it in their files.
-// docs/internals/confidence.md describes it. Users never need to run it.
+// docs/internals/typed-confidence.md describes it. Users never need to run it.
 import { Command } from "commander";
-import { LifterError } from "../../../device/errors.js";
 import { SECTION_PHONE_CONFIDENCE } from "../../../shared/typed/network/layout.js";
 import { seededRandom } from "../../../sim/sounds.js";
 import { writeFileAtomic } from "../../files/atomic.js";
-import { explainFileError } from "../../files/file-errors.js";
 import { tsvLine } from "../../files/tables.js";
 import { type Sections, unpackSections } from "../../model/container.js";
 import { assembleModel, loadModel, saveModel } from "../../model/model.js";
 import { reliability, type ReliabilityBin, reliabilityPlot } from "../confidence/reliability.js";
 import { RoomBank } from "../english/room-bank.js";
+import { reportFailure } from "../report-failure.js";
 import {
   decisionsOf,
   fitTyped,
@@ -43,9 +42,9 @@ async function fit(networks: string[], flags: Flags): Promise<void> {
   const [fitted, checked] = [0, 1].map(() => networks.map((): Outcome[] => []));
   for (let round = 1; round <= Number(flags.rounds); round++) {
     console.error(`Round ${round} of ${flags.rounds}`);
-    for (const [trial, stream] of streamsOfRound(material, round)) {
+    for (const [trial, streams] of streamsOfRound(material, round)) {
       for (const [index, network] of networks.entries())
-        (round % CHECKED_ONE_IN === 0 ? checked : fitted)[index].push(await run(trial, stream, network));
+        (round % CHECKED_ONE_IN === 0 ? checked : fitted)[index].push(await run(trial, streams, network));
     }
   }
   const pooled = flags.defaults === undefined ? undefined : fitTyped(fitted.flat());
@@ -75,14 +74,9 @@ await new Command("npm run confidence --")
   .requiredOption("--sounds <folder...>", "noise and other sounds")
   .requiredOption("--rooms <folder...>", "measured impulse responses")
   .requiredOption("--font <file>", "a General MIDI sound font")
-  .option("--rounds <n>", "each is about four hours of listening", "8")
+  .option("--rounds <n>", "each is about five hours of listening", "8")
   .option("--plot <file>", "write the reliability plot, as SVG")
   .option("--defaults <file>", "leave the networks alone, and write the core's weights for older models")
   .action(fit)
   .parseAsync()
-  .catch((thrown: unknown) => {
-    const error = explainFileError(thrown);
-    if (!(error instanceof LifterError)) throw error;
-    console.error(`lifter: ${error.message}`);
-    process.exitCode = 1;
-  });
+  .catch(reportFailure);

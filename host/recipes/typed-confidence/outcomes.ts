@@ -5,7 +5,9 @@ import { seededRandom } from "../../../sim/sounds.js";
 import { compile } from "../../typed/compiling/compile.js";
 import { confidenceBy, type Decision, fitConfidence } from "../confidence/fit.js";
 import type { RoomBank } from "../english/room-bank.js";
+import { cutUp, withDevice } from "./circumstances.js";
 import { type Weighed, weighStream } from "./decisions.js";
+import { trialsOfRound } from "./rounds.js";
 import { type Backgrounds, makeStream, RATE, type Scene, type Stream } from "./streams.js";
 import { type Speech, type Trial, Trials } from "./trials.js";
 
@@ -48,6 +50,8 @@ const DIRECTIONS: Record<number, number> = {
   [evidence.EVIDENCE_MARGIN]: 1,
   [evidence.EVIDENCE_MISFIT]: -1,
   [evidence.EVIDENCE_WORST_MISFIT]: -1,
+  [evidence.EVIDENCE_WORD_MISFIT]: -1,
+  [evidence.EVIDENCE_SPEECH_WITHIN]: -1,
   [evidence.EVIDENCE_SPEECH_BEFORE]: -1,
   [evidence.EVIDENCE_SPEECH_AFTER]: -1,
   [evidence.EVIDENCE_TALK]: -1,
@@ -55,25 +59,34 @@ const DIRECTIONS: Record<number, number> = {
 };
 const EVEN_CHANCE: number = 50;
 
-export function* streamsOfRound({ speech, backgrounds, rooms }: Material, round: number): Generator<[Trial, Stream]> {
+export function* streamsOfRound({ speech, backgrounds, rooms }: Material, round: number): Generator<[Trial, Stream[]]> {
   const random = seededRandom(mixSeeds(1, round));
-  for (const trial of new Trials(speech, random).round())
-    yield [trial, makeStream(trial.said, trial.scene, backgrounds, rooms, random, trial.seconds)];
+  for (const trial of trialsOfRound(new Trials(speech, random))) {
+    const stream = withDevice(makeStream(trial.said, trial.scene, backgrounds, rooms, random, trial.seconds), random);
+    yield [trial, trial.cold ? cutUp(stream, random) : [stream]];
+  }
 }
 
 export async function outcomeOf(
   { kind, scene, commands, options }: Trial,
-  stream: Stream,
+  streams: Stream[],
   network: string,
 ): Promise<Outcome> {
-  const weighed = weighStream(await compile(commands, { ...options, network }), stream);
-  const meant = stream.spans.map(({ meaning }) => meaning !== undefined);
-  return { kind, scene, seconds: stream.samples.length / RATE, meant, weighed };
+  const model = await compile(commands, { ...options, network });
+  const outcome: Outcome = { kind, scene, seconds: 0, meant: [], weighed: [] };
+  for (const stream of streams) {
+    const before = outcome.meant.length;
+    for (const decision of weighStream(model, stream))
+      outcome.weighed.push({ ...decision, span: decision.span < 0 ? -1 : before + decision.span });
+    outcome.meant.push(...stream.spans.map(({ meaning }) => meaning !== undefined));
+    outcome.seconds += stream.samples.length / RATE;
+  }
+  return outcome;
 }
 
 /** As a model of format 2 would have it, which has no rivals, and says neither what is recorded nor how large it is. */
-export async function outcomeInFormat2(trial: Trial, stream: Stream, network: string): Promise<Outcome> {
-  const outcome = await outcomeOf({ ...trial, options: { ...trial.options, rivals: false } }, stream, network);
+export async function outcomeInFormat2(trial: Trial, streams: Stream[], network: string): Promise<Outcome> {
+  const outcome = await outcomeOf({ ...trial, options: { ...trial.options, rivals: false } }, streams, network);
   for (const decision of outcome.weighed)
     for (const kind of [evidence.EVIDENCE_RECORDED, evidence.EVIDENCE_TALK_TARGETS]) decision.evidence[kind] = 0;
   return outcome;

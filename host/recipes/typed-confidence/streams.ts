@@ -1,10 +1,10 @@
 // Lays what is said into an unbroken stream, as a board in a home would hear it.
-import { babble, between, colouredNoise, fromDb, meanPower, type Random } from "../../../sim/sounds.js";
+import { babble, between, colouredNoise, fromDb, meanPower, type Random, stretch } from "../../../sim/sounds.js";
 import { ENGLISH_FRONT_END } from "../../typed/english/phones.js";
 import type { RoomBank } from "../english/room-bank.js";
 
 export const RATE: number = ENGLISH_FRONT_END.rate;
-export const SCENES = ["near", "far", "sounds", "music", "radio", "loud radio", "crowd"] as const;
+export const SCENES = ["near", "far", "sounds", "music", "radio", "loud radio", "crowd", "noise"] as const;
 export type Scene = (typeof SCENES)[number];
 
 export interface Said {
@@ -27,10 +27,13 @@ export interface Backgrounds {
   sounds: Float32Array;
   music: Float32Array;
   crowd: Float32Array;
+  noise: Float32Array;
   hum: Float32Array;
 }
 
 const ECHO: number = RATE / 2;
+/** A longer recording is taken for a steady noise. */
+const STEADY_SAMPLES: number = 10 * RATE;
 const BLOCK: number = RATE / 50;
 /** The dB by which each scene's other sound lies below the voice. */
 const OTHER_SOUNDS: Partial<Record<Scene, [keyof Backgrounds, number, number]>> = {
@@ -39,6 +42,7 @@ const OTHER_SOUNDS: Partial<Record<Scene, [keyof Backgrounds, number, number]>> 
   radio: ["talk", 11, 22],
   "loud radio": ["talk", 4, 10],
   crowd: ["crowd", 8, 22],
+  noise: ["noise", 2, 16],
 };
 
 /** Scales a sound to an RMS of 1, its pauses left out. */
@@ -60,9 +64,15 @@ export function joined(pieces: ArrayLike<number>[]): Float32Array {
   return all;
 }
 
+/** The networks were trained on these sounds, and would find them too easy as they are. */
+function madeStrange(sound: Int16Array, random: Random): Int16Array {
+  const changed = stretch(sound, random() < 0.5 ? between(random, 0.45, 0.75) : between(random, 1.3, 1.8));
+  return random() < 0.4 ? changed.reverse() : changed;
+}
+
 /** @param dry clips of each kind, which each go through a room of their own */
 export function makeBackgrounds(
-  dry: Record<"talk" | "sounds" | "music", ArrayLike<number>[]>,
+  dry: Record<"talk" | "sounds", Int16Array[]> & { music: ArrayLike<number>[] },
   rooms: RoomBank,
   random: Random,
 ): Backgrounds {
@@ -76,13 +86,16 @@ export function makeBackgrounds(
       ),
     );
   const noise = (): Float64Array => colouredNoise(30 * RATE, RATE, random);
-  const voices = dry.talk.map((clip) => Int16Array.from(clip));
+  const [steady, brief] = [true, false].map((long) =>
+    dry.sounds.filter(({ length }) => length > STEADY_SAMPLES === long),
+  );
   return {
     talk: inRooms(dry.talk, 2),
-    sounds: inRooms(dry.sounds, 6),
+    sounds: inRooms([...dry.sounds, ...brief.map((sound) => madeStrange(sound, random))], 6),
+    noise: inRooms([...steady, ...Array.from({ length: 6 }, noise)], 0),
     music: inRooms(dry.music, 4),
     crowd: inRooms(
-      Array.from({ length: 8 }, () => babble(noise(), voices, RATE, random)),
+      Array.from({ length: 8 }, () => babble(noise(), dry.talk, RATE, random)),
       0,
     ),
     hum: levelled(noise()),
@@ -115,10 +128,9 @@ export function makeStream(
     return { start: start / RATE, end: length / RATE, meaning };
   });
   const mix = new Float32Array(length + ECHO + seconds * RATE);
+  const isNear = scene === "near" || (scene === "noise" && random() < 0.5);
   said.forEach(({ samples }, index) => {
-    const voice = levelled(
-      scene === "near" ? samples : rooms.reverberate(joined([samples, new Float32Array(ECHO)]), random),
-    );
+    const voice = levelled(isNear ? samples : rooms.reverberate(joined([samples, new Float32Array(ECHO)]), random));
     for (let i = 0, start = Math.round(spans[index].start * RATE); i < voice.length; i++) mix[start + i] += voice[i];
   });
   addLooped(mix, backgrounds.hum, fromDb(-between(random, 22, 50)), random);

@@ -5,9 +5,10 @@ import type { Take } from "../../audio/takes.js";
 import type { Commands, CompileOptions } from "../../typed/compiling/compile.js";
 import { lookUp } from "../../typed/english/dictionary.js";
 import { isFunctionWord, numbersLike, oppositesOf, soundsOf, wordsNear } from "../../typed/english/rival-words.js";
+import { sentenceMaker } from "../english/sentences.js";
 import { meaningOf, WAKING } from "./decisions.js";
 import { type Phrase, phonesIn } from "./phrases.js";
-import { joined, RATE, type Said, type Scene, SCENES } from "./streams.js";
+import { joined, RATE, type Said, type Scene } from "./streams.js";
 
 export interface Trial {
   kind: string;
@@ -17,6 +18,8 @@ export interface Trial {
   said: Said[];
   /** Of the scene's other sound alone. */
   seconds?: number;
+  /** Whether each thing that is said is heard from a cold start. */
+  cold?: boolean;
 }
 
 export interface Speech {
@@ -36,6 +39,8 @@ export interface Speech {
 const OTHER_WORDS: string[] =
   "on off open close start next back play pause help light red green one two three four five six nine".split(" ");
 const TALK_SECONDS: number = 300;
+/** The lines that nobody says, in a trial of a whole house's commands. */
+const LARGE_GRAMMAR: number = 600;
 
 const textOf = (lines: string[]): Commands => ({ text: [...new Set(lines)].join("\n"), name: "commands.txt" });
 const lineOf = ({ words }: Phrase): string => words.join(" ");
@@ -58,7 +63,7 @@ export class Trials {
     this.vocabulary = speech.phrases.flatMap(({ words }) => words).filter((word) => !isFunctionWord(word));
   }
 
-  private any<Item>(items: readonly Item[]): Item {
+  any<Item>(items: readonly Item[]): Item {
     return items[Math.floor(this.random() * items.length)];
   }
 
@@ -122,7 +127,7 @@ export class Trials {
   }
 
   /** Phrases that are commands, often beside others much like them; phrases that only resemble one; and strangers. */
-  phrases(scene: Scene): Trial {
+  phrases(scene: Scene, large: boolean = false): Trial {
     const [meant, missed, strangers] = [16, 10, 3].map((count) => this.phraseList(count));
     const alike = meant.flatMap((phrase) =>
       this.random() < 0.6 ? [this.nearMiss(phrase), this.nearMiss(phrase)] : [],
@@ -130,6 +135,7 @@ export class Trials {
     const lines = [...meant.map(lineOf), ...alike, ...missed.map((phrase) => this.nearMiss(phrase))].filter(
       (line) => line !== undefined,
     );
+    if (large) lines.push(...Array.from({ length: LARGE_GRAMMAR }, sentenceMaker(this.vocabulary, this.random)));
     const said = this.some([...meant, ...missed, ...strangers], Infinity).map((phrase) =>
       saying(phrase, lines.includes(lineOf(phrase))),
     );
@@ -142,7 +148,7 @@ export class Trials {
       said.push({ samples: together(...pair) });
     }
     said.push(...meant.slice(2, 6).flatMap((phrase) => this.afterTalk(saying(phrase, true))));
-    return { kind: "phrases", commands: textOf(lines), scene, said };
+    return { kind: large ? "many phrases" : "phrases", commands: textOf(lines), scene, said };
   }
 
   /** Each is a command, or has an opposite or a like number in place of a command's, or both are commands. */
@@ -250,40 +256,5 @@ export class Trials {
     for (let seconds = 0; seconds < TALK_SECONDS; seconds += said[said.length - 1].samples.length / RATE)
       said.push({ samples: this.any(this.speech.talk), after: this.random() ** 4 });
     return { ...trial, said };
-  }
-
-  /** About an hour of each kind of trial in every scene, in fixed proportions. */
-  *round(): Generator<Trial> {
-    for (const scene of [...SCENES, "near", "far"] as const) {
-      yield* [
-        this.words(scene),
-        this.words(scene),
-        this.phrases(scene),
-        this.sentences(scene, false),
-        this.recorded(scene),
-      ];
-      if (scene !== "loud radio") yield this.sentences(scene, true);
-      for (let count = 0; count < 6; count++) yield this.waking(scene);
-    }
-    for (const scene of ["near", "near", "near", "far", "far", "music"] as const) yield this.spotted(scene);
-    for (const scene of ["near", "near", "far", "music", "music", "sounds", "crowd"] as const)
-      yield this.ignored(scene, "words");
-    for (const scene of [
-      "near",
-      "near",
-      "far",
-      "music",
-      "music",
-      "music",
-      "sounds",
-      "sounds",
-      "sounds",
-      "crowd",
-    ] as const)
-      yield this.ignored(scene, "wake");
-    for (const model of ["phrases", "recorded", "spotted"] as const)
-      yield this.ignored(this.any(["near", "far", "music"] as const), model);
-    for (const scene of ["near", "near", "far", "far", "far", "sounds", "music", "radio"] as const)
-      yield this.imperatives(scene);
   }
 }

@@ -1,0 +1,27 @@
+// The trials of one round: about five hours, with each kind in fixed proportions.
+import { type Scene, SCENES } from "./streams.js";
+import type { Trial, Trials } from "./trials.js";
+
+const scenes = (names: string): Scene[] => names.split(", ") as Scene[];
+const coldly = (trial: Trial): Trial => ({ ...trial, kind: `${trial.kind}, cold`, cold: true });
+
+export function* trialsOfRound(trials: Trials): Generator<Trial> {
+  for (const scene of [...SCENES, ...scenes("near, far")]) {
+    yield* [trials.words(scene), trials.words(scene), trials.phrases(scene)];
+    yield* [trials.sentences(scene, false), trials.recorded(scene)];
+    if (scene !== "loud radio") yield trials.sentences(scene, true);
+    for (let count = 0; count < 6; count++) yield trials.waking(scene);
+  }
+  for (const scene of scenes("near, far, noise, noise")) {
+    yield* [trials.words(scene), trials.phrases(scene, true), trials.sentences(scene, scene === "far")].map(coldly);
+    yield trials.phrases(scene, true);
+  }
+  for (const scene of scenes("near, near, near, far, far, music")) yield trials.spotted(scene);
+  for (const scene of scenes("near, near, far, music, music, sounds, sounds, sounds, crowd"))
+    yield trials.ignored(scene, "words");
+  for (const scene of scenes("near, near, far, music, music, sounds, sounds, crowd"))
+    yield trials.ignored(scene, "wake");
+  for (const model of ["phrases", "recorded", "spotted"] as const)
+    yield trials.ignored(trials.any(scenes("near, far, music")), model);
+  for (const scene of scenes("near, near, near, far, far, sounds, music, radio")) yield trials.imperatives(scene);
+}
