@@ -15,6 +15,8 @@ interface Blob {
   /** Without the verifier, a model of format 1 keeps most of the room that it had. */
   verifier: boolean;
   steering: boolean;
+  /** As LIFTER_MODEL_CHECKS has it. */
+  checks: boolean;
 }
 
 /** Passes that -Os keeps, and that cost a micro:bit's Storage about 650 bytes. */
@@ -29,8 +31,16 @@ const SMALLER_CODE: string[] = [
 ].map((pass) => `-fno-${pass}`);
 const EVERY_STAGE: number = -1;
 
-/** Smallest first. Nearly every Espruino board is a Cortex-M4, and the others all run a Cortex-M0's code. */
+/** Of those that serve a model, the smallest is first. Nearly every Espruino board is a Cortex-M4, and the others all run a Cortex-M0's code. */
 const PACKED: Blob[] = [
+  ...[false, true].map((link): Blob => ({
+    chip: "cortex-m4",
+    stages: STAGE_VTS,
+    link,
+    verifier: true,
+    steering: false,
+    checks: false,
+  })),
   ...[0, STAGE_SS | STAGE_CMS | STAGE_BE, STAGE_PHONES, STAGE_VTS, EVERY_STAGE].flatMap((stages) =>
     [false, true].flatMap((link) =>
       (stages === STAGE_VTS ? [false, true] : [stages === EVERY_STAGE]).map((verifier): Blob => ({
@@ -39,6 +49,7 @@ const PACKED: Blob[] = [
         link,
         verifier,
         steering: stages === STAGE_PHONES || stages === EVERY_STAGE,
+        checks: true,
       })),
     ),
   ),
@@ -48,10 +59,11 @@ const PACKED: Blob[] = [
     link: true,
     verifier: stages !== 0,
     steering: stages === EVERY_STAGE,
+    checks: true,
   })),
 ];
 
-function recipeOf({ chip, stages, link, verifier, steering }: Blob): Recipe {
+function recipeOf({ chip, stages, link, verifier, steering, checks }: Blob): Recipe {
   const own = ["blob.c", "blob.ld"].map(
     (name) => [name, readFileSync(packagePath("device/espruino/blob", name))] as const,
   );
@@ -61,6 +73,7 @@ function recipeOf({ chip, stages, link, verifier, steering }: Blob): Recipe {
     ...SMALLER_CODE,
     `-DLIFTER_VERIFIER=${Number(verifier)}`,
     `-DLIFTER_STEERING=${Number(steering)}`,
+    `-DLIFTER_MODEL_CHECKS=${Number(checks)}`,
     `-DLIFTER_STAGES=${stages}`,
     `-DLIFTER_LINK=${Number(link)}`,
   ];
@@ -80,7 +93,8 @@ export function packedBlobRecipes(): Recipe[] {
 
 /** Just that blob, or with no compiler the smallest packed one that does all that it would. */
 export function blobFor(wanted: Blob): Promise<Uint8Array> {
-  const serves = ({ chip, stages, link, verifier, steering }: Blob): boolean =>
+  const serves = ({ chip, stages, link, verifier, steering, checks }: Blob): boolean =>
+    (checks || (!wanted.checks && verifier === wanted.verifier)) &&
     (chip === wanted.chip || chip === "cortex-m0") &&
     (wanted.stages & ~stages) === 0 &&
     (link || !wanted.link) &&

@@ -1,12 +1,13 @@
 // The files that go into Espruino's Storage.
 import { ModelReader, sectionSize } from "../../shared/model/reader.js";
-import { SECTION_VERIFIER } from "../../shared/model/sections.js";
+import { SECTION_VERIFIER, SECTION_WORD_CONFIDENCE } from "../../shared/model/sections.js";
 import { STAGE_PHONES } from "../../shared/model/stages.js";
 import { LifterError } from "../errors.js";
 import { type ModelKind, type Names, nameTable, wakePhrasesOf } from "../names.js";
 import { blobFor, type NativeChip } from "./blobs.js";
 import { bundleCore, bundleModule } from "./bundle.js";
 import { namesFile, OFFSET_FIGURES } from "./names-file.js";
+import { packModel } from "./packing.js";
 
 /** What runs the core: native code for a processor, or Espruino's interpreter. */
 export type Chip = NativeChip | "js";
@@ -18,6 +19,8 @@ export interface EspruinoSettings {
   link: boolean;
   pin?: string;
   steering: boolean;
+  /** Whether the model is stored packed, and so runs from RAM. Only native code can unpack it. */
+  packed: boolean;
 }
 
 export const MODULE_FILE: string = "lifter";
@@ -29,6 +32,9 @@ export const STORAGE_FILES: readonly string[] = [
   "lifter.core",
   MODULE_FILE,
 ];
+export const FILE_HEADER_BYTES: number = 32;
+/** What a file takes in Storage. */
+export const storedBytes = (bytes: number): number => FILE_HEADER_BYTES + ((bytes + 7) & ~7);
 /** The furthest into an array that a view of it can begin. */
 const MOST_SCRIPT_BYTES: number = 65535;
 
@@ -48,7 +54,7 @@ function switchSets(model: EspruinoSettings["model"]): number[][] {
 
 /** The files by name, in the order to write them. */
 export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<string, Uint8Array>> {
-  const { model, workBytes, chip, link, steering, pin = "" } = settings;
+  const { model, workBytes, chip, link, steering, packed, pin = "" } = settings;
   if (!/^([A-Z]+\d+)?$/.test(pin)) throw new LifterError(pin, "not a pin's name", "Give one such as A0 or D28.");
   if (chip === "js" && (model.bytes.length > MOST_SCRIPT_BYTES || workBytes > MOST_SCRIPT_BYTES - 8192)) {
     const problem = `it takes ${model.bytes.length} bytes and needs ${workBytes} of RAM, and as JavaScript each must be under 64 KB`;
@@ -81,11 +87,14 @@ export async function espruinoFiles(settings: EspruinoSettings): Promise<Map<str
     HOP: model.frontEnd.hop,
     PIN_NAME: pin,
     WORK_BYTES: workBytes,
+    UNPACKED_BYTES: packed ? model.bytes.length : 0,
   });
-  const files = new Map([["lifter.model", model.bytes]]);
+  const files = new Map([["lifter.model", packed ? packModel(model.bytes) : model.bytes]]);
   if (typed) files.set("lifter.names", namesFile(model));
-  const verifier = sectionSize(Object.assign(new ModelReader(), { bytes: model.bytes }), SECTION_VERIFIER) > 0;
+  const has = (section: number): boolean =>
+    sectionSize(Object.assign(new ModelReader(), { bytes: model.bytes }), section) > 0;
+  const [verifier, checks] = [has(SECTION_VERIFIER), !has(SECTION_WORD_CONFIDENCE)];
   if (chip === "js") files.set("lifter.core", Buffer.from(await bundleCore(model.stages, link, steering)));
-  else files.set("lifter.bin", await blobFor({ chip, stages: model.stages, link, verifier, steering }));
+  else files.set("lifter.bin", await blobFor({ chip, stages: model.stages, link, verifier, steering, checks }));
   return files.set(MODULE_FILE, Buffer.from(module));
 }

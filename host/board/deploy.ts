@@ -1,13 +1,13 @@
 // Puts Lifter into an Espruino board's Storage, through its console. Nothing is changed until all is known to fit.
 import { LifterError } from "../../device/errors.js";
-import { type Chip, MODULE_FILE, STORAGE_FILES } from "../../device/espruino/files.js";
+import { type Chip, FILE_HEADER_BYTES, MODULE_FILE, STORAGE_FILES, storedBytes } from "../../device/espruino/files.js";
 import type { Transport } from "../../device/transport.js";
 import { crc32 } from "../../shared/arithmetic/crc32.js";
 import { type EspruinoOptions, filesForEspruino } from "../export/export.js";
 import type { Model } from "../model/model.js";
 import { EspruinoConsole } from "./espruino-console.js";
-import { APP_MARK, checkMicrophonePin, describeFile, type Facts, FILE_HEADER_BYTES } from "./espruino-survey.js";
-import { STORAGE, type Stored, storedBytes, survey } from "./espruino-survey.js";
+import { APP_MARK, checkMicrophonePin, describeFile, type Facts } from "./espruino-survey.js";
+import { STORAGE, type Stored, survey } from "./espruino-survey.js";
 import { isEmulated } from "./devices.js";
 import { openSerialPort, USUAL_BAUDS } from "./serial-port.js";
 
@@ -31,6 +31,8 @@ export interface Deployment {
 
 /** The module's variables, the blob's record and the microphone's buffers. */
 const RUNTIME_RAM_BYTES: number = 7000;
+/** A model is packed unasked only if a part of the RAM is then still left for the app. */
+const PACKED_RAM_SHARE: number = 0.8;
 /** The small phone network, and a few commands. */
 const LEAST_TYPED_BYTES: number = 110_000;
 /** As JavaScript, the core is slow to start and to finish. */
@@ -42,7 +44,7 @@ const CHIP_ORDER: Chip[] = ["js", "cortex-m0", "cortex-m3", "cortex-m4"];
 const matches = (stored: Stored | undefined, bytes: Uint8Array): boolean =>
   stored?.[0] === bytes.length && stored[1] === crc32(bytes, 0, bytes.length);
 
-/** Chooses the files, leaving out the link if only that makes them fit. */
+/** Chooses the files, packing the model, and then leaving out the link, if only that makes them fit. */
 async function plan(
   port: string,
   model: Model,
@@ -76,12 +78,16 @@ async function plan(
   }
   const needed = [...files.values()].reduce((sum, bytes) => sum + storedBytes(bytes.length), 0);
   if (needed <= available) return { files, chip, link };
+  const mayUnpack = workBytes + model.bytes.length + RUNTIME_RAM_BYTES <= facts.ramBytes * PACKED_RAM_SHARE;
+  if (options.pack === undefined && chip !== "js" && mayUnpack)
+    return plan(port, model, facts, { ...options, pack: true });
   if (options.link === undefined) {
     const smaller = await plan(port, model, facts, { ...options, link: false });
     options.onWarning?.(`${port}: the link was left out for want of room, so verify, record and listen cannot attach`);
     return smaller;
   }
-  const room = available - needed + model.bytes.length;
+  const stored = files.get("lifter.model")!.length;
+  const room = Math.floor(((available - needed + stored) * model.bytes.length) / stored);
   throw new LifterError(
     port,
     `Lifter needs ${needed} bytes of Storage, and the board has ${available}. Nothing was changed`,

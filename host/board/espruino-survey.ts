@@ -1,6 +1,6 @@
 // Asks an Espruino board what it is and what it holds. Nothing here changes it.
 import { LifterError } from "../../device/errors.js";
-import { type Chip, MODULE_FILE, STORAGE_FILES } from "../../device/espruino/files.js";
+import { type Chip, MODULE_FILE, STORAGE_FILES, storedBytes } from "../../device/espruino/files.js";
 import type { EspruinoConsole } from "./espruino-console.js";
 
 /** A file in Storage: its size and CRC-32, or null if there is none. */
@@ -28,7 +28,6 @@ export interface Facts {
 export const STORAGE: string = 'require("Storage")';
 const BOOT_FILES: string[] = [".boot3", ".boot2", ".boot1", ".boot0"];
 export const APP_MARK: string = "//lifter\n";
-export const FILE_HEADER_BYTES: number = 32;
 /** What surrounds a chunk of a file, in the line that writes it. */
 const COMMAND_BYTES: number = 200;
 /** By the part number in an ARM processor's CPUID register: M0, M0+, M3, M4, M7 and M33. */
@@ -40,9 +39,6 @@ const CHIPS: Record<number, Chip | undefined> = {
   0xc27: "cortex-m4",
   0xd21: "cortex-m4",
 };
-
-/** What a file takes in Storage. */
-export const storedBytes = (bytes: number): number => FILE_HEADER_BYTES + ((bytes + 7) & ~7);
 
 export function describeFile(espruino: EspruinoConsole, name: string): Promise<Stored> {
   return espruino.evaluate(`(f=>f?[f.length,E.CRC32(f)|0]:null)(${STORAGE}.read("${name}"))`, `read ${name}`);

@@ -21,6 +21,8 @@ export function addEspruinoOptions(command: Command): Command {
     new Option("--pin <name>", "the microphone's pin, such as A0 (default: a micro:bit's own, or none)"),
     new Option("--chip <name>", "native code for a processor, or js for the interpreter").choices(chips),
     new Option("--no-link", "save room by leaving out what verify, record and listen attach to"),
+    new Option("--pack", "store the model packed, to run from RAM (default: if only that makes it fit)"),
+    new Option("--no-pack", "never store it packed"),
   ];
   command.option("--steering", "let the app steer a whole-word model, as it always can any other");
   for (const option of options) command.addOption(option.helpGroup("Espruino:"));

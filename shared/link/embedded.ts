@@ -46,6 +46,8 @@ export const CALL_LINK: Int = 11;
 export const CALL_SERVE: Int = 12;
 /** Takes a count of samples from the microphone, for the link. */
 export const CALL_HEAR: Int = 13;
+/** Takes a model's size, and unpacks it from the model's place into the context's. Only native code has it. */
+export const CALL_UNPACK: Int = 14;
 
 // What the last CALL_SERVE leaves in io.
 export const IO_HEARD_HOST: Int = 0;

@@ -2,7 +2,15 @@
 // section count, then (id, offset, length) per section. Each stage checks its own sections as it binds them.
 import { crc32 } from "../arithmetic/crc32.js";
 import type { Int } from "../arithmetic/formats.js";
-import { NO_BYTES, NO_INT16, NO_INT32, viewBytes, viewInt16, viewInt32 } from "../arithmetic/primitives.js";
+import {
+  hasModelChecks,
+  NO_BYTES,
+  NO_INT16,
+  NO_INT32,
+  viewBytes,
+  viewInt16,
+  viewInt32,
+} from "../arithmetic/primitives.js";
 
 /** "LFTR" */
 export const MODEL_MAGIC: Int = 0x5254464c;
@@ -46,6 +54,7 @@ export function checkModel(bytes: Uint8Array, available: Int): Int {
   if (modelWord(bytes, 4) < 1 || length < MODEL_HEADER_BYTES || length > MAX_MODEL_BYTES) return MODEL_DAMAGED;
   if (length > available) return MODEL_TRUNCATED;
   if (crc32(bytes, MODEL_CHECKED_FROM, length) !== modelWord(bytes, 12)) return MODEL_DAMAGED;
+  if (!hasModelChecks(true)) return MODEL_OK;
 
   const sections = modelWord(bytes, 16);
   if (sections < 0 || sections > MAX_SECTIONS) return MODEL_INCONSISTENT;
@@ -79,7 +88,11 @@ export function sectionSize(model: ModelReader, id: Int): Int {
 }
 
 export function requireOfModel(model: ModelReader, condition: boolean): void {
-  if (!condition) model.broken = true;
+  if (hasModelChecks(!condition)) model.broken = true;
+}
+
+function isBroken(model: ModelReader): boolean {
+  return hasModelChecks(model.broken);
 }
 
 function sectionOffset(model: ModelReader, id: Int, size: Int): Int {
@@ -89,31 +102,32 @@ function sectionOffset(model: ModelReader, id: Int, size: Int): Int {
 
 export function sectionBytes(model: ModelReader, id: Int, count: Int): Uint8Array {
   const offset = sectionOffset(model, id, count);
-  return model.broken ? NO_BYTES : viewBytes(model.bytes, offset, count);
+  return isBroken(model) ? NO_BYTES : viewBytes(model.bytes, offset, count);
 }
 
 export function sectionInt16(model: ModelReader, id: Int, count: Int): Int16Array {
   const offset = sectionOffset(model, id, 2 * count);
-  return model.broken ? NO_INT16 : viewInt16(model.bytes, offset, count);
+  return isBroken(model) ? NO_INT16 : viewInt16(model.bytes, offset, count);
 }
 
 export function sectionInt32(model: ModelReader, id: Int, count: Int): Int32Array {
   const offset = sectionOffset(model, id, 4 * count);
-  return model.broken ? NO_INT32 : viewInt32(model.bytes, offset, count);
+  return isBroken(model) ? NO_INT32 : viewInt32(model.bytes, offset, count);
 }
 
 /** One integer of a section of settings. One that an older model lacks reads as 0; one out of range reads as `low`. */
 export function readSetting(model: ModelReader, id: Int, index: Int, low: Int, high: Int): Int {
   const present = 4 * index + 4 <= sectionSize(model, id);
   const value = present ? modelWord(model.bytes, entryField(model, id, 4) + 4 * index) : 0;
-  if (value >= low && value <= high) return value;
+  if (!hasModelChecks(value < low || value > high)) return value;
   model.broken = true;
   return low;
 }
 
 /** Requires values[0] to values[count - 1] to lie between low and high. */
 export function requireWithin(model: ModelReader, values: Int16Array, count: Int, low: Int, high: Int): void {
-  for (let i = 0; i < count && !model.broken; i++) requireOfModel(model, values[i] >= low && values[i] <= high);
+  for (let i = 0; hasModelChecks(i < count && !model.broken); i++)
+    requireOfModel(model, values[i] >= low && values[i] <= high);
 }
 
 /** Requires the count + 1 values to climb from `first` to `last` in steps of at least `step`. */
@@ -125,7 +139,7 @@ export function requireRising(
   last: Int,
   step: Int,
 ): void {
-  if (model.broken) return;
+  if (!hasModelChecks(!model.broken)) return;
   requireOfModel(model, values[0] === first && values[count] === last);
   for (let i = 0; i < count; i++) requireOfModel(model, values[i + 1] - values[i] >= step);
 }

@@ -6,7 +6,7 @@
 // The interrupt that Waveform takes for each sample is not counted.
 import assert from "node:assert/strict";
 import { readAudio } from "../../host/audio/read.js";
-import { storedBytes } from "../../host/board/espruino-survey.js";
+import { storedBytes } from "../../device/espruino/files.js";
 import { EspruinoConsole } from "../../host/board/espruino-console.js";
 import { filesForEspruino } from "../../host/export/export.js";
 import { loadModel } from "../../host/model/model.js";

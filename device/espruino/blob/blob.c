@@ -15,6 +15,8 @@ typedef struct {
 __attribute__((section(".entry"), used)) int32_t lifter_call(Context *context, const uint8_t *model,
                                                              const uint8_t *data, int32_t request) {
   if (context == NULL) return sizeof(Context);
+  int32_t call = request & 255;
+  if (call == CALL_UNPACK) return unpackModel((uint8_t *)context, request >> 8, model), 0;
   Embedded *embedded = &context->embedded;
   Service *service = &embedded->link.service;
   // Storage.compact() moves the model. The memory may move too, to any 4-byte boundary.
@@ -28,7 +30,6 @@ __attribute__((section(".entry"), used)) int32_t lifter_call(Context *context, c
       bindEmbedded(embedded, (uint8_t *)(context + 1), context->memoryBytes);
     }
   }
-  int32_t call = request & 255;
   if (LIFTER_LINK && call >= CALL_LINK) return callEmbeddedLink(embedded, call, request >> 8, data);
   return callEmbedded(embedded, call, request >> 8, data);
 }

@@ -1,10 +1,13 @@
 // Runs the blob and the model where they lie in Storage.
-import { IO_VALUES } from "../../../shared/link/embedded.js";
+import { CALL_UNPACK, IO_VALUES } from "../../../shared/link/embedded.js";
+import { CHANCE_PLACES } from "../../../shared/link/unpacking.js";
 import type { Engine, NativeCall, Require, Utilities } from "./espruino.js";
 import { flatCopy, hold } from "./flat-memory.js";
 
 declare const E: Utilities;
 declare const require: Require;
+/** The size of a model that is stored packed, or 0. */
+declare const UNPACKED_BYTES: number;
 
 /** The RAM of the engine that is open. */
 export const engineBlocks: string[] = [];
@@ -19,7 +22,7 @@ function readInPlace(name: string): string {
 
 export function open(memoryBytes: number, linked: boolean): Engine {
   const blob = readInPlace("lifter.bin");
-  const model = readInPlace("lifter.model");
+  let model = readInPlace("lifter.model");
   const addressOf = E.getAddressOf.bind(E);
   let blobAt = 0;
   let native: NativeCall;
@@ -30,6 +33,11 @@ export function open(memoryBytes: number, linked: boolean): Engine {
     return (native = E.nativeCall(blobAt | 1, "int(int,int,int,int)"));
   };
   const contextBytes = locate()(0, 0, 0, 0);
+  if (UNPACKED_BYTES) {
+    const packed = model;
+    model = hold(engineBlocks, { data: 0, count: UNPACKED_BYTES + 2 * CHANCE_PLACES });
+    locate()(addressOf(model, true), addressOf(packed, true), 0, CALL_UNPACK | (UNPACKED_BYTES << 8));
+  }
   const context = hold(engineBlocks, { data: 0, count: contextBytes + memoryBytes });
   const buffer = E.toArrayBuffer(context);
   new Int32Array(buffer, 0, 3).set([memoryBytes, model.length, +linked]);

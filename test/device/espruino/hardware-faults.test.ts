@@ -6,7 +6,7 @@ import { packagePath } from "../../../device/package-root.js";
 import { readAudio } from "../../../host/audio/read.js";
 import { isDeadInput } from "../../../host/board/dead-input.js";
 import { deploy } from "../../../host/board/deploy.js";
-import { storedBytes } from "../../../host/board/espruino-survey.js";
+import { storedBytes } from "../../../device/espruino/files.js";
 import { LinkClient } from "../../../host/board/link-client.js";
 import { listen } from "../../../host/board/listen.js";
 import { withBoard } from "../../../host/board/open-board.js";
@@ -187,23 +187,31 @@ describe("Lifter on an Espruino with real limits", () => {
     const page = readFileSync(packagePath("docs/own-words.md"), "utf8");
     const app = /```js\n([^]*?)```/.exec(page)[1];
 
-    for (const [how, pattern, words, verifier, link] of [
-      ["its own three words", /train takes --max-bytes (\d+)/, 3, true, true],
-      ["ten words with no link", /`--max-bytes (\d+)` and deploy with `--no-link`/, 10, true, false],
-      ["ten words with no verifier", /--no-verifier --max-bytes (\d+)/, 10, false, true],
+    for (const [words, pattern] of [
+      [3, /train takes --max-bytes (\d+)/],
+      [10, /Ten words fit with `--max-bytes (\d+)`/],
     ]) {
-      it(`fits ${how} in its Storage, at the size that it names`, async () => {
-        const maxBytes = Number(pattern.exec(page)[1]);
+      it(`fits ${words} words, the link and the app in its Storage, at the size that it names, and hears them`, async () => {
         const speech = speechLike(8000, 1.1 * words);
         const takes = Array.from({ length: words }, (_, at) => ({
           path: `${at}.wav`,
           words: [`word${at}`],
           audio: { rate: 8000, samples: speech.subarray(8800 * at, 8800 * (at + 1)) },
         }));
-        const { files: own } = await filesForEspruino(train(takes, { maxBytes, verifier, epochs: 1 }), { link });
-        const sizes = [own.get("lifter.bin").length, own.get("lifter").length, app.length + 10, maxBytes, 0];
-        const needed = sizes.reduce((sum, one) => sum + storedBytes(one), 0);
-        assert.ok(needed <= 40960, `${needed} bytes`);
+        const model = train(takes, { maxBytes: Number(pattern.exec(page)[1]), epochs: 1 });
+        // The mock runs a Cortex-M0's code, so it gets as much more Storage as that is longer than a micro:bit's.
+        const codeBytes = async (chip) =>
+          storedBytes((await filesForEspruino(model, { chip })).files.get("lifter.bin").length);
+        const storageBytes = 40960 + (await codeBytes("cortex-m0")) - (await codeBytes("cortex-m4"));
+        const board = new MockEspruino({ cpuid: CORTEX_M0, baud: 115200, storageBytes });
+        const { link } = await deploy(board, model, { pin: "A0", app: `//${"-".repeat(app.length)}\n${APP}` });
+        assert.deepEqual([link, board.files.get("lifter.model").length < model.bytes.length], [true, words === 10]);
+        board.wait(0.2);
+        const samples = speech.subarray(0, 8800);
+        board.run(`lifter.start({ pin: null, sensitivity: 100 }); lifter.push([${samples}]); lifter.stop()`);
+        const simulated = new Simulator(model, { listening: true, sensitivity: 100 }).recognize(samples);
+        assert.ok(simulated.length > 0);
+        assert.deepEqual([...board.run("heard")], simulated);
       });
     }
 
