@@ -13,7 +13,7 @@ const WRITTEN: string[] = [
 ];
 
 function properties(): string {
-  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const { name, version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as Record<string, string>;
   return `name=Lifter
 version=${version}
 author=The Lifter project
@@ -21,7 +21,7 @@ maintainer=The Lifter project
 sentence=Recognises spoken commands in noise, offline.
 paragraph=It holds one model, and needs a 32-bit processor. Export it again to change the model.
 category=Signal Input/Output
-url=
+url=https://www.npmjs.com/package/${name}
 architectures=*
 includes=Lifter.h
 `;

@@ -38,6 +38,6 @@ export function buildSketch(cwd, path) {
 }
 
 /** What an example prints while its microphone hears `samples`. */
-export function runSketch(folder, name, samples) {
-  return String(mustRun(buildSketch(folder, `examples/${name}/${name}.ino`), [], { input: samples }));
+export function runSketch(folder, name, samples, ...args) {
+  return String(mustRun(buildSketch(folder, `examples/${name}/${name}.ino`), args, { input: samples }));
 }

@@ -44,12 +44,13 @@ describe("the Arduino library", () => {
     assert.equal(new Set(names.map((name) => name.toLowerCase())).size, names.length);
   });
 
-  it("hears the simulator's words in the ESP32's sketch", async () => {
+  it("hears the simulator's words in the ESP32's sketch though loop() takes 0.2 s, and owns up to a slower one", async () => {
     const samples = withPause(await readAudio(CLIP));
     const heard = new Simulator(digits, { listening: true }).push(samples).filter(({ words }) => words.length > 0);
     const lines = heard.map(({ words }) => `${words.map(({ word }) => word).join(" ")}\n`);
     assert.ok(lines.length > 0);
-    assert.equal(runSketch(folder, "Esp32I2s", samples), lines.join(""));
+    assert.equal(runSketch(folder, "Esp32I2s", samples, "20"), lines.join(""));
+    assert.match(runSketch(folder, "Esp32I2s", samples, "70"), /Audio was lost/);
   });
 
   it("hears them in the Nano's sketch, whose microphone has twice the model's rate", async () => {

@@ -3,7 +3,11 @@
 #include <ESP_I2S.h>
 #include <Lifter.h>
 
+#if CONFIG_IDF_TARGET_ESP32C3
+const int SCK_PIN = 4, WS_PIN = 5, SD_PIN = 6;  // Its pin 18 belongs to USB.
+#else
 const int SCK_PIN = 4, WS_PIN = 5, SD_PIN = 18;
+#endif
 // Each bit is 6 dB. Speech at arm's length is faint in this microphone.
 const int GAIN_BITS = 4;
 
@@ -28,14 +32,21 @@ void printCommand() {
   Serial.println();
 }
 
-// Waits for a frame's worth. Both channels are read, and the left is kept, since ESP32s differ in what mono means.
-void takeSamples() {
+// The driver holds only 90 ms, so a task of its own empties it into the recogniser's longer queue, whatever loop() does.
+// Both channels are read, and the left is kept, since ESP32s differ in what mono means.
+void takeSamples(void *) {
   static int32_t pairs[LIFTER_FRAME_SAMPLES][2];
-  const size_t count = microphone.readBytes((char *)pairs, sizeof pairs) / sizeof pairs[0];
-  for (size_t i = 0; i < count; i++) {
-    const int32_t loud = pairs[i][0] >> (16 - GAIN_BITS);
-    const int16_t sample = constrain(loud, -32768, 32767);
-    recognizer.write(&sample, 1);
+  static int16_t samples[LIFTER_FRAME_SAMPLES];
+  int32_t offset = 0;  // In 64ths. The gain would turn it into clipping.
+  for (int32_t unsettled = LIFTER_SAMPLE_RATE / 4;;) {
+    const size_t count = microphone.readBytes((char *)pairs, sizeof pairs) / sizeof pairs[0];
+    for (size_t i = 0; i < count; i++) {
+      const int32_t loud = pairs[i][0] >> (16 - GAIN_BITS);
+      offset += (loud * 64 - offset) >> (unsettled > 0 ? 7 : 12);
+      samples[i] = constrain(loud - offset / 64, -32768, 32767);
+    }
+    if (unsettled > 0) unsettled -= count;
+    else recognizer.write(samples, count);
   }
 }
 
@@ -47,12 +58,18 @@ void setup() {
     Serial.println("Lifter or the microphone did not start");
     delay(1000);
   }
+  // Above the priority of loop().
+  xTaskCreate(takeSamples, "microphone", 4096, nullptr, 5, nullptr);
 }
 
 void loop() {
-  takeSamples();
   const Lifter::Event event = recognizer.poll();
   if (event == Lifter::Heard) printCommand();
   if (event == Lifter::Woke) Serial.println("awake");
   if (event == Lifter::Slept) Serial.println("asleep");
+
+  static uint32_t losses = 0;
+  if (recognizer.counters().overruns != losses) Serial.println("Audio was lost: loop() is too slow");
+  losses = recognizer.counters().overruns;
+  if (event == Lifter::Nothing) delay(5);
 }
