@@ -17,6 +17,8 @@ const FOLDER: string = packagePath("device", "pico", "firmware");
 const COMMON: string[] = ["board.h", "loop.h", "startup.c", "steering.h"];
 const FLAGS: string[] = [
   ...["-mcpu=cortex-m0plus", "-mthumb", "-std=c99", "-O2", "-Wall", "-Wextra", "-ffreestanding"],
+  // These keep each function of overlay.ld in a section of its own.
+  ...["-ffunction-sections", "-fno-ipa-icf", "-fno-inline-functions-called-once"],
   ...["-fno-tree-loop-distribute-patterns", "-nostdlib", "-T", "pico.ld"],
 ];
 
@@ -46,13 +48,25 @@ function stampedHeader(names: Names | undefined): string {
   return commandsHeader(names).replace(/#endif\n$/, `// The export checks this against its model.\n${stamp}\n\n$&`);
 }
 
+/** The core's functions that no typed model runs, and those that only open a model. */
+function overlaySections(core: string): string {
+  const names = core.split(/^\/\/ ---- shared\//m).flatMap((file) => {
+    const isOtherDecoder = /^(whole-word|compensation)\/(?!compensator)/.test(file);
+    const defined = Array.from(file.matchAll(/^(?:static|LIFTER_NOINLINE) \w+ (\w+)\(/gm), ([, name]) => name);
+    return defined.filter((name) => isOtherDecoder || /^(bind|check)/.test(name));
+  });
+  return names.map((name) => `*(.text.${name} .text.${name}.*)\n`).join("");
+}
+
 /** Everything that `make` needs. */
 export function picoSources(names?: Names): Files {
   const read = (folder: string, name: string): [string, string] => [name, readFileSync(`${folder}/${name}`, "utf8")];
+  const core = coreSources({ link: true });
   return {
     ...Object.fromEntries(readdirSync(FOLDER).map((name) => read(FOLDER, name))),
     ...Object.fromEntries(COMMON.map((name) => read(packagePath("device", "cortex-m", "firmware"), name))),
-    ...Object.fromEntries(coreSources({ link: true })),
+    ...Object.fromEntries(core),
+    "overlay.ld": overlaySections(core.get("lifter_core.h")!),
     "lifter_commands.h": stampedHeader(names),
     Makefile: makefile(),
   };

@@ -4,7 +4,7 @@ import { warnOfInvertedTruth } from "../../device/c-commands.js";
 import { firmwareSources } from "../../device/cortex-m/firmware.js";
 import type { Files } from "../../device/cortex-m/toolchain.js";
 import { LifterError } from "../../device/errors.js";
-import { type Chip, espruinoFiles } from "../../device/espruino/files.js";
+import { type Chip, espruinoFiles, storedBytes } from "../../device/espruino/files.js";
 import { checkOutputs, writeFilesAtomic } from "../files/atomic.js";
 import type { Model } from "../model/model.js";
 import { arduinoFiles } from "./arduino.js";
@@ -19,6 +19,8 @@ export interface EspruinoOptions {
   chip?: Chip;
   /** Whether a host can attach, as `verify`, `record` and `listen` do. Default: true, where there is room. */
   link?: boolean;
+  /** Whether the model is stored packed, and runs from RAM. Default: if only that makes it fit the board, or for an export 40 KB. */
+  pack?: boolean;
   /** The microphone's pin, such as A0. Default: the micro:bit's own microphone, or none. */
   pin?: string;
   /** Whether the app can steer, on any target but pico, where it always can. Default: true, but not for a whole-word model, which stays small. */
@@ -37,17 +39,39 @@ export interface ExportedFile {
 /** Lets a recording of 1.5 s at 8 kHz wait for a line of 115200 baud. */
 const LEAST_FIRMWARE_WORK_BYTES: number = 12288;
 
+/** A micro:bit's, and a Puck.js's. */
+const USUAL_STORAGE_BYTES: number = 40960;
+
 const hasSteering = ({ kind }: Model, { steering }: EspruinoOptions): boolean =>
   kind !== "features" && (steering ?? kind !== "whole-word");
 
-/** The files for Espruino's Storage, and the RAM that the recogniser takes there. */
+/** The files for Espruino's Storage, and the RAM that the recogniser and any unpacked model take there. */
 export async function filesForEspruino(
   model: Model,
   options: EspruinoOptions,
 ): Promise<{ files: Map<string, Uint8Array>; workBytes: number }> {
-  const { chip = "cortex-m4", link = true, pin } = options;
-  const settings = { model, workBytes: workBytes(model), chip, link, pin, steering: hasSteering(model, options) };
-  return { files: await espruinoFiles(settings), workBytes: settings.workBytes };
+  const { chip = "cortex-m4", link = true, pin, pack = false } = options;
+  const packed = pack && chip !== "js";
+  const settings = {
+    model,
+    workBytes: workBytes(model),
+    chip,
+    link,
+    pin,
+    packed,
+    steering: hasSteering(model, options),
+  };
+  return { files: await espruinoFiles(settings), workBytes: settings.workBytes + (packed ? model.bytes.length : 0) };
+}
+
+async function espruinoExport(model: Model, options: EspruinoOptions): Promise<Files> {
+  const fits = (files: Map<string, Uint8Array>): boolean =>
+    [...files.values()].reduce((sum, { length }) => sum + storedBytes(length), 0) <= USUAL_STORAGE_BYTES;
+  const { files } = await filesForEspruino(model, options);
+  if (options.pack !== undefined || fits(files) || model.bytes.length > USUAL_STORAGE_BYTES)
+    return Object.fromEntries(files);
+  const smaller = await filesForEspruino(model, { ...options, pack: true });
+  return Object.fromEntries(fits(smaller.files) ? smaller.files : files);
 }
 
 function cortexMFiles(model: Model, options: ExportOptions): Files {
@@ -68,7 +92,7 @@ const MAKERS: Record<Target, (model: Model, options: ExportOptions) => Files | P
   c: (model, options) => cLibraryFiles(model, { ...options, steering: hasSteering(model, options) }),
   "cortex-m": cortexMFiles,
   esphome: esphomeFiles,
-  espruino: async (model, options) => Object.fromEntries((await filesForEspruino(model, options)).files),
+  espruino: espruinoExport,
   pico: picoFiles,
 };
 

@@ -18,6 +18,7 @@ import { onFile } from "../files/file-errors.js";
 import { unpackSections } from "../model/container.js";
 import type { Model } from "../model/model.js";
 import { workBytes } from "./memory.js";
+import { requireKeepingUp } from "./pico-load.js";
 import { parsePinRules } from "./pico-pins.js";
 
 export interface PicoOptions {
@@ -34,7 +35,7 @@ export interface PicoOptions {
   button?: number;
   /** The path of a firmware.bin that you built from the exported sources. Default: Lifter's own. */
   firmware?: string;
-  /** Told of a model that a Pico may not keep up with. */
+  /** Told of a `firmware` that may not keep up. */
   onWarning?: (message: string) => void;
 }
 
@@ -79,8 +80,12 @@ async function readProgram(path: string, model: Model | undefined, rules: PinRul
   return program;
 }
 
-/** With no model, the board only serves a host. */
-export async function picoUf2(model: Model | undefined, options: PicoOptions = {}): Promise<Uint8Array> {
+/** With no model, the board only serves a host. `checksLoad` refuses a model that it cannot keep up with. */
+export async function picoUf2(
+  model: Model | undefined,
+  options: PicoOptions = {},
+  checksLoad: boolean = false,
+): Promise<Uint8Array> {
   const { words = 0, sensitivity = DEFAULT_SENSITIVITY, microphone = "adc", gpio = [], firmware } = options;
   if (!MICROPHONES.includes(microphone)) throw new LifterError(microphone, "no such microphone", "Choose adc or i2s.");
   const settings = {
@@ -95,14 +100,18 @@ export async function picoUf2(model: Model | undefined, options: PicoOptions = {
   };
   const program = await (firmware === undefined ? picoProgram() : readProgram(firmware, model, settings.rules));
   const image = picoImage(program, settings);
-  if (!fitsRam(program, settings)) {
-    const problem = "the model does not fit a Pico's RAM, and read from flash it may well not keep up with speech";
-    options.onWarning?.(`${problem}. Make it with --max-bytes 110000.`);
+  if (model && checksLoad) await requireKeepingUp(model, program);
+  if (!fitsRam(program, settings) && !Buffer.from(program).includes(SETTINGS_STAMP)) {
+    const problem = "was built from an earlier Lifter, which reads all of this model from flash, and may not keep up";
+    options.onWarning?.(`${firmware} ${problem}. Export without --firmware, and run \`make\` again.`);
   }
   return image;
 }
 
 /** The sources are left alone when the program is the user's own build of them. */
 export async function picoFiles(model: Model, options: PicoOptions): Promise<Files> {
-  return { "lifter.uf2": await picoUf2(model, options), ...(options.firmware === undefined && picoSources(model)) };
+  return {
+    "lifter.uf2": await picoUf2(model, options, true),
+    ...(options.firmware === undefined && picoSources(model)),
+  };
 }

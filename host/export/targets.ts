@@ -33,7 +33,7 @@ export const TARGETS = {
     portFiles: ["board.c", "board.h", "memory.ld", "Makefile"],
     hasEnums: true,
   },
-  espruino: { flags: ["pin", "chip", "link", "steering"], portFiles: [] },
+  espruino: { flags: ["pin", "chip", "link", "pack", "steering"], portFiles: [] },
   esphome: {
     flags: ["sensitivity"],
     portFiles: ["lifter.yaml", "secrets.yaml"],

@@ -12,8 +12,8 @@ export const WARNINGS_HEADER: string = "Lifter-Warnings";
 /** What a model may be for, and the network that keeps up there, if that is not the usual one. */
 export const BOARDS = {
   fast: { label: "ESP32, Cortex-M4 or faster", network: undefined },
-  pico: { label: "Raspberry Pi Pico", network: "small" },
-  small: { label: "Another with little flash", network: "small" },
+  pico: { label: "Raspberry Pi Pico", network: undefined },
+  small: { label: "A slower one, or with little flash", network: "small" },
 } as const;
 
 /** The field holds several with bars between, as no phrase can have one. */

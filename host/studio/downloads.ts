@@ -18,7 +18,7 @@ export async function downloadOf(
   onWarning: (message: string) => void,
 ): Promise<Uint8Array> {
   const options = { ...query, onWarning };
-  if (target === "pico") return picoUf2(model, options);
+  if (target === "pico") return picoUf2(model, options, true);
   // The Arduino IDE wants a library inside one folder of its name.
   const top = traitsOf(target).download!.folder;
   const files = Object.entries(await filesFor(model, target, options));

@@ -1,7 +1,7 @@
 // An RP2040 on rp2040js, started from a flash image as its boot ROM would start it.
 import { RP2040 } from "rp2040js";
 import { BOOT_BYTES, bootChecksum } from "../../device/pico/image.js";
-import { attachSerialFlash } from "./serial-flash.js";
+import { type FlashOptions, SerialFlash } from "./serial-flash.js";
 
 /** The emulated program did what would stop a real chip. */
 export class ChipFault extends Error {}
@@ -13,7 +13,12 @@ interface SteppedClock {
   tick(nanos: number): void;
 }
 
+interface Watchdog {
+  onWatchdogTrigger: () => void;
+}
+
 const BOOT_ADDRESS: number = 0x20041f00;
+const WATCHDOG: number = 0x40058;
 
 function fault(message: string): never {
   throw new ChipFault(message);
@@ -22,10 +27,11 @@ function fault(message: string): never {
 export class Chip extends RP2040 {
   /** The emulated time for which the processor was not asleep. */
   busyNanos: number = 0;
+  readonly serialFlash: SerialFlash;
   private readonly time: SteppedClock = this.clock as unknown as SteppedClock;
 
   /** Without `bootRom`, this does the ROM's part: it checks the boot block, copies it to RAM and runs it. */
-  constructor(flash: Uint8Array, bootRom?: Uint32Array) {
+  constructor(flash: Uint8Array, bootRom?: Uint32Array, flashOptions: FlashOptions = {}) {
     super();
     const ignore = (): void => {};
     this.logger = {
@@ -37,10 +43,9 @@ export class Chip extends RP2040 {
     this.onBreak = () => fault("it met a breakpoint or an undefined instruction");
     if (bootRom) this.loadBootrom(bootRom);
     this.flash.set(flash);
-    if (bootRom) {
-      attachSerialFlash(this);
-      return;
-    }
+    this.serialFlash = new SerialFlash(this, flashOptions, fault);
+    (this.peripherals[WATCHDOG] as unknown as Watchdog).onWatchdogTrigger = () => fault("its watchdog reset it");
+    if (bootRom) return;
     if (bootChecksum(flash.subarray(0, BOOT_BYTES - 4)) !== this.flashView.getUint32(BOOT_BYTES - 4, true)) {
       fault("its boot block has the wrong checksum");
     }
@@ -48,9 +53,23 @@ export class Chip extends RP2040 {
     this.core.SP = this.core.PC = BOOT_ADDRESS;
   }
 
+  /** Whether a read is of the flash, and gets something other than what it holds. */
+  private isGarbled(address: number): boolean {
+    return address >>> 26 === 4 && !this.serialFlash.read(address);
+  }
+
+  override readUint32(address: number): number {
+    return this.isGarbled(address) ? 0 : super.readUint32(address);
+  }
+
+  override readUint8(address: number): number {
+    return this.isGarbled(address) ? 0 : super.readUint8(address);
+  }
+
   /** rp2040js objects only to words that are out of line, and only when they are read. */
   override readUint16(address: number): number {
-    return address & 1 ? fault(`it read a half-word at ${address.toString(16)}`) : super.readUint16(address);
+    if (address & 1) fault(`it read a half-word at ${address.toString(16)}`);
+    return this.isGarbled(address) ? 0 : super.readUint16(address);
   }
 
   override writeUint16(address: number, value: number): void {
@@ -78,7 +97,7 @@ export class Chip extends RP2040 {
 
   /** Lets `nanos` of emulated time pass. */
   run(nanos: number): void {
-    const { core, time } = this;
+    const { core, time, serialFlash } = this;
     for (const end = time.nanos + nanos; time.nanos < end;) {
       // rp2040js wakes the processor for a peripheral's interrupt, but not for SysTick.
       if (core.waiting && core.interruptsUpdated && core.checkForInterrupts()) core.waiting = false;
@@ -86,7 +105,8 @@ export class Chip extends RP2040 {
         // No time to the next alarm means that one is due, or that there is none.
         time.tick(time.nanosToNextAlarm || 1000);
       } else {
-        const spent = (core.executeInstruction() * 1e9) / this.clkSys;
+        const spent = ((core.executeInstruction() + serialFlash.waited) * 1e9) / this.clkSys;
+        serialFlash.waited = 0;
         this.busyNanos += spent;
         time.tick(spent);
       }

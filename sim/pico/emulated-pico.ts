@@ -5,6 +5,7 @@ import { PINS } from "../../device/pico/image.js";
 import { unpackUf2 } from "../../device/pico/uf2.js";
 import { Chip, ChipFault } from "./chip.js";
 import { attachAnalogueMicrophone, attachI2sMicrophone, Tape } from "./microphones.js";
+import type { FlashOptions } from "./serial-flash.js";
 import { UartLine } from "./uart-line.js";
 import { UsbHost } from "./usb-host.js";
 
@@ -15,6 +16,9 @@ export interface EmulatedPicoOptions {
   tape?: Tape;
   /** The chip's boot ROM. Default: none, and the boot block is started directly. */
   bootRom?: Uint32Array;
+  flash?: FlashOptions;
+  /** What the I2S microphone adds to each sample, in the tape's units. Default: 0. */
+  microphoneOffset?: number;
 }
 
 const SLICE_NANOS: number = 1e6;
@@ -29,16 +33,17 @@ export class EmulatedPico {
   private isOn: boolean = false;
   private readonly grounded: Set<number> = new Set();
 
-  constructor(uf2: Uint8Array, { name = "pico", tape = new Tape(8000), bootRom }: EmulatedPicoOptions = {}) {
+  constructor(uf2: Uint8Array, options: EmulatedPicoOptions = {}) {
+    const { name = "pico", tape = new Tape(8000), bootRom, flash, microphoneOffset = 0 } = options;
     try {
-      this.chip = new Chip(unpackUf2(uf2, name), bootRom);
+      this.chip = new Chip(unpackUf2(uf2, name), bootRom, flash);
     } catch (error) {
       if (!(error instanceof ChipFault)) throw error;
       throw new LifterError(name, error.message, "Make it again with `lifter export --target pico`.");
     }
     this.tape = tape;
     attachAnalogueMicrophone(this.chip, tape);
-    attachI2sMicrophone(this.chip, tape);
+    attachI2sMicrophone(this.chip, tape, microphoneOffset);
     this.chip.gpio.forEach((pin, index) => pin.addListener(() => this.settle(index)));
     const powerOff = (): Promise<void> => Promise.resolve(void (this.isOn = false));
     this.usb = new UsbHost(this.chip, powerOff);

@@ -64,6 +64,8 @@ export function attachAnalogueMicrophone(chip: Chip, tape: Tape): void {
 
 const POWER_UP_CLOCKS: number = 1 << 18;
 const WAKING_CLOCKS: number = 1 << 14;
+/** From the start of its clock. It first gives a thump, of this height in the tape's units, that dies away. */
+const [SETTLING_SECONDS, THUMP]: number[] = [0.25, 30000];
 const CLOCKS_PER_CHANNEL: number = 32;
 const SAMPLE_BITS: number = 24;
 
@@ -86,16 +88,16 @@ function paceStateMachine(chip: Chip): void {
 }
 
 /** An INMP441 on the left channel, at the level that the firmware's default gain brings back to the tape's. */
-export function attachI2sMicrophone(chip: Chip, tape: Tape): void {
+export function attachI2sMicrophone(chip: Chip, tape: Tape, offset: number): void {
   paceStateMachine(chip);
   const [clock, select, data] = [PINS.clock, PINS.select, PINS.data].map((pin) => chip.gpio[pin]);
-  let [silentClocks, lastAt, slot, word] = [POWER_UP_CLOCKS, -Infinity, 0, 0];
+  let [silentClocks, lastAt, slot, word, samples] = [POWER_UP_CLOCKS, -Infinity, 0, 0, 0];
   let [isRight, isPlaying, isInStep] = [true, false, false];
 
   const rise = (): void => {
     if (chip.nanos - lastAt > STOPPED_NANOS) {
       silentClocks = Math.max(silentClocks, WAKING_CLOCKS);
-      [isRight, isPlaying, isInStep] = [true, false, false];
+      [isRight, isPlaying, isInStep, samples] = [true, false, false, 0];
     }
     lastAt = chip.nanos;
     silentClocks--;
@@ -103,10 +105,12 @@ export function attachI2sMicrophone(chip: Chip, tape: Tape): void {
     if (select.outputValue === isRight) return;
     if (isInStep && slot !== CLOCKS_PER_CHANNEL) throw new ChipFault(`it gave an I2S channel ${slot} clocks`);
     [isRight, isInStep, slot, word] = [!isRight, true, 0, 0];
-    if (isRight || silentClocks >= 0) return;
-    if (!isPlaying) tape.start(lastAt - LEAD_NANOS);
-    isPlaying = true;
-    word = tape.at(lastAt) << (SAMPLE_BITS - 16 - DEFAULT_GAIN_BITS);
+    if (isRight) return;
+    const unsettled = 1 - samples++ / (SETTLING_SECONDS * tape.rate);
+    if (silentClocks >= 0) return;
+    if (unsettled <= 0 && !isPlaying) tape.start(lastAt - LEAD_NANOS);
+    isPlaying = unsettled <= 0;
+    word = (offset + (isPlaying ? tape.at(lastAt) : THUMP * unsettled ** 3)) << (SAMPLE_BITS - 16 - DEFAULT_GAIN_BITS);
   };
   // Each bit goes out on a falling edge, the highest one clock after the channel has begun.
   const fall = (): void => data.setInputValue(slot < SAMPLE_BITS && ((word >> (SAMPLE_BITS - 1 - slot)) & 1) === 1);

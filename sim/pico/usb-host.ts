@@ -28,6 +28,7 @@ export class UsbHost implements Transport {
   readonly name: string = "pico";
   /** The device's name for itself, once the port is open. */
   product?: string;
+  serialNumber?: string;
   listener?: TransportListener;
   private toSend: Buffer = Buffer.alloc(0);
   private address: number = 0;
@@ -143,6 +144,7 @@ export class UsbHost implements Transport {
     const configuration = yield* describe(CONFIGURATION, 0, (yield* describe(CONFIGURATION, 0, 9)).readUInt16LE(2));
     yield* describe(STRING, 0, 255);
     const product = (yield* describe(STRING, device[15], 255)).toString("utf16le", 2);
+    if (device[16] > 0) this.serialNumber = (yield* describe(STRING, device[16], 255)).toString("utf16le", 2);
     yield* this.require(0x00, 9, configuration[5]);
     yield* this.require(0x21, 0x20, 0, LINE_CODING);
     if (!(yield* this.require(0xa1, 0x21, 0, 7)).equals(LINE_CODING)) throw new ChipFault("it lost its line coding");

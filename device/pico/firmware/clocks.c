@@ -8,7 +8,8 @@
 #define CRYSTAL_CONTROL REGISTER(0x40024000)
 #define CRYSTAL_STATUS REGISTER(0x40024004)
 #define CRYSTAL_DELAY REGISTER(0x4002400c)
-enum { CRYSTAL_1_TO_15_MHZ = 0xaa0, CRYSTAL_ENABLE = 0xfab << 12, CRYSTAL_START_MS = 6 };
+// The Pico's own crystal starts far sooner, but those of some other boards do not.
+enum { CRYSTAL_1_TO_15_MHZ = 0xaa0, CRYSTAL_ENABLE = 0xfab << 12, CRYSTAL_START_MS = 64 };
 #define CRYSTAL_STABLE (1u << 31)
 
 #define PLL_SYS 0x40028000

@@ -31,6 +31,9 @@ static inline uint8_t queue_take(Queue *queue) {
 // A _tick function runs every millisecond, in an interrupt.
 void clocks_start(void);
 
+enum { FLASH_ID_BYTES = 8 };
+// Call it before flash_hurry, and before any interrupt can read the flash.
+void flash_read_id(uint8_t id[FLASH_ID_BYTES]);
 void flash_hurry(const uint8_t *sample);
 
 void microphone_start(void);
@@ -49,6 +52,7 @@ void usb_handler(void);
 // Moves bytes between the queues and the controller. Call it with interrupts off.
 void usb_move_data(void);
 
+void usb_set_serial_number(const uint8_t id[FLASH_ID_BYTES]);
 // Finds the descriptor that a request's value names. Returns its length, or 0 if there is none.
 uint32_t usb_descriptor(uint32_t value, const uint8_t **bytes);
 enum { USB_PACKET_BYTES = 64, USB_NOTICE_ENDPOINT = 1, USB_DATA_ENDPOINT = 2 };

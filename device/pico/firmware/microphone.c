@@ -31,8 +31,10 @@ static const uint16_t I2S_PROGRAM[] = {
     SET_X | 30 | RIGHT, REST | RIGHT | CLOCK_HIGH, LOOP_ON_X | 5 | RIGHT, REST | RIGHT | CLOCK_HIGH,
 };
 enum { I2S_STEPS = 8, I2S_RIGHT_AT = 4, STEPS_PER_SAMPLE = 128 };
-// An INMP441 is silent for 2^18 clocks after power-up, and for 2^14 whenever its clock has stopped.
-enum { POWER_UP_HZ = 32000, POWER_UP_MS = 135, WAKING_SAMPLES = 256 };
+// An INMP441 is silent for 2^18 clocks after power-up. Whenever its clock has stopped, it takes a while to settle.
+enum { POWER_UP_HZ = 32000, POWER_UP_MS = 135, SETTLING_MS = 250 };
+// The mean is Q6, over 2^shift samples. The recogniser itself removes an offset that leaves it room.
+enum { MEAN_BITS = 6, SETTLING_SHIFT = 7, MEAN_SHIFT = 12, HARMLESS_OFFSET = 1024 };
 
 #define DMA_FROM(channel) REGISTER(0x50000000 + 64 * (channel))
 #define DMA_TO(channel) REGISTER(0x50000004 + 64 * (channel))
@@ -56,8 +58,8 @@ static volatile uint32_t added, taken, losses;
 static uint32_t losses_told;
 
 static bool is_i2s, running;
-static int32_t gain_bits, to_skip;
-static uint32_t averaged_bits, sum, summed;
+static int32_t gain_bits, to_skip, mean;
+static uint32_t averaged_bits;
 
 // The count tells the place in the ring. The write address does not, while it wraps (erratum RP2040-E12).
 static uint32_t raw_added(void) { return (RAW_WORDS - DMA_COUNT(COPIER)) % RAW_WORDS; }
@@ -71,22 +73,31 @@ static void add_sample(int32_t sample) {
   added++;
 }
 
+// The gain would turn the microphone's offset into clipping.
+static void add_i2s_sample(int32_t sample) {
+  mean += (sample * (1 << MEAN_BITS) - mean) >> (to_skip > 0 ? SETTLING_SHIFT : MEAN_SHIFT);
+  const int32_t offset = mean >> MEAN_BITS;
+  const int32_t left = offset > HARMLESS_OFFSET ? HARMLESS_OFFSET : offset < -HARMLESS_OFFSET ? -HARMLESS_OFFSET : offset;
+  if (to_skip > 0) to_skip--;
+  else add_sample(sample - offset + left);
+}
+
+static void average_conversions(uint32_t end) {
+  const uint32_t count = 1u << averaged_bits;
+  for (uint32_t at = raw_taken; (end - at) % RAW_WORDS >= count; raw_taken = at % RAW_WORDS) {
+    uint32_t sum = 0;
+    for (const uint32_t last = at + count; at < last; at += 2) sum += raw[at % RAW_WORDS] + raw[(at + 1) % RAW_WORDS];
+    add_sample((int32_t)(sum << 4 >> averaged_bits) - 32768);
+  }
+}
+
 void microphone_tick(void) {
   if (!running) return;
   const uint32_t end = raw_added();
-  for (; raw_taken != end; raw_taken = (raw_taken + 1) % RAW_WORDS) {
-    const uint32_t word = raw[raw_taken];
-    if (!is_i2s) {
-      sum += word;
-      if (++summed >> averaged_bits == 0) continue;
-      add_sample((int32_t)(sum << 4 >> averaged_bits) - 32768);
-      sum = summed = 0;
-    } else if (to_skip > 0) {
-      to_skip--;
-    } else {
-      // The sample begins one clock after the channel does.
-      add_sample((int32_t)(word << 1) >> (16 - gain_bits));
-    }
+  if (!is_i2s) average_conversions(end);
+  // A sample begins one clock after its channel does.
+  for (; is_i2s && raw_taken != end; raw_taken = (raw_taken + 1) % RAW_WORDS) {
+    add_i2s_sample((int32_t)(raw[raw_taken] << 1) >> (16 - gain_bits));
   }
 }
 
@@ -155,9 +166,8 @@ void board_microphone_run(int32_t rate) {
   raw_taken = raw_added();
   taken = added;
   losses_told = losses;
-  sum = summed = 0;
   averaged_bits = rate == 8000 ? 3 : 2;
-  to_skip = WAKING_SAMPLES;
+  to_skip = rate / 1000 * SETTLING_MS;
   WITHOUT_INTERRUPTS(running = true);
   if (is_i2s) run_i2s(rate);
   else ADC_CONTROL = ADC_ENABLE | ADC_RUN;

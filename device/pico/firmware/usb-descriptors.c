@@ -12,7 +12,7 @@ static const uint8_t device[] = {
     USB_PACKET_BYTES,
     PAIR(0x2e8a), PAIR(0x000a),  // Raspberry Pi's numbers for an RP2040 that is a serial port.
     PAIR(0x0100),
-    1, 1, 0,                     // String 1 names the maker and the product. There is no serial number.
+    1, 1, 2,                     // String 1 names the maker and the product, and string 2 is the serial number.
     1,
 };
 
@@ -33,12 +33,22 @@ static const uint8_t configuration[CONFIGURATION_BYTES] = {
 static const uint8_t languages[] = {4, STRING, PAIR(0x0409)};
 static const uint8_t name[] = {14, STRING, 'L', 0, 'i', 0, 'f', 0, 't', 0, 'e', 0, 'r', 0};
 
+// With it, Windows gives the board one COM port whichever socket it is in.
+static uint8_t serial_number[2 + 4 * FLASH_ID_BYTES] = {sizeof serial_number, STRING};
+
+void usb_set_serial_number(const uint8_t id[FLASH_ID_BYTES]) {
+  for (int32_t digit = 0; digit < 2 * FLASH_ID_BYTES; digit++) {
+    serial_number[2 + 2 * digit] = (uint8_t)"0123456789ABCDEF"[id[digit / 2] >> (digit % 2 ? 0 : 4) & 15];
+  }
+}
+
 uint32_t usb_descriptor(uint32_t value, const uint8_t **bytes) {
   switch (value) {
     case DEVICE << 8: return *bytes = device, sizeof device;
     case CONFIGURATION << 8: return *bytes = configuration, sizeof configuration;
     case STRING << 8: return *bytes = languages, sizeof languages;
     case STRING << 8 | 1: return *bytes = name, sizeof name;
+    case STRING << 8 | 2: return *bytes = serial_number, sizeof serial_number;
     default: return 0;
   }
 }

@@ -43,9 +43,6 @@ export function offerDownloads({ model, order }: Subject, { sensitivity, isStale
       );
     } else notes.add(`Downloaded ${name}, with the model that was built at ${builtAt}. ${nextStep}`);
     for (const warning of warnings) notes.add(warning, "warning");
-    if (target === "pico" && warnings.length > 0 && order.kind === "compile" && order.board !== "pico") {
-      notes.add("Choose the Pico as the board, and build again.", "warning");
-    }
     byId("download-notes").scrollIntoView({ block: "nearest" });
   }
 

@@ -10,18 +10,24 @@ import { listen } from "../../../host/board/listen.js";
 import { withBoard } from "../../../host/board/open-board.js";
 import { verify } from "../../../host/board/verify.js";
 import { frameOf, MessageParser } from "../../../host/board/wire.js";
+import { exportModel } from "../../../host/export/export.js";
 import { picoUf2 } from "../../../host/export/pico.js";
+import { unpackSections } from "../../../host/model/container.js";
 import { featureModel } from "../../../host/model/feature-model.js";
 import { defaultFrontEnd } from "../../../host/model/front-end-tables.js";
+import { assembleModel } from "../../../host/model/model.js";
 import { Simulator } from "../../../host/simulator.js";
 import { Chip } from "../../../sim/pico/chip.js";
 import { EmulatedPico } from "../../../sim/pico/emulated-pico.js";
 import { Tape } from "../../../sim/pico/microphones.js";
+import { FLASH_ID } from "../../../sim/pico/serial-flash.js";
+import { speechLike } from "../../../sim/speech-like.js";
 import { collect, CREDULOUS, digits, PATIENT, RATE, speech } from "../../support/boards.js";
 import { mustRun } from "../../support/c.js";
 import { lifter, scratchFolder } from "../../support/cli.js";
 import { needPrograms } from "../../support/needs.js";
 import { needBootRom, runAlone, twelveBits } from "../../support/pico.js";
+import { typedModel } from "../../support/typed.js";
 
 const printed = (utterances) =>
   utterances.map(({ words, confidence }) => `${words.map(({ word }) => word).join(" ")}\t${confidence.toFixed(2)}\r\n`);
@@ -81,12 +87,69 @@ describe("the Raspberry Pi Pico, emulated", () => {
       await verify(board, featureModel("ss+be", defaultFrontEnd(16000)), { inputs });
     }));
 
-  it("passes verify over the UART, with a model that stays in flash", async () => {
-    const model = Buffer.concat([digits.bytes, Buffer.alloc(300_000)]);
-    const settings = { model, workBytes: 60_000, words: 0, sensitivity: 50, microphone: "adc", gainBits: 0, rules: [] };
-    const { uart, chip } = new EmulatedPico(picoImage(await picoProgram(), settings)).powerOn();
-    await withBoard(uart, PATIENT, (board) => verify(board, digits, { inputs }));
-    assert.equal(chip.readUint32(0x180000f4) >>> 24, 0xeb);
+  it("takes the offset from an I2S microphone before it raises the gain", async () => {
+    const tone = Int16Array.from({ length: 400 }, (_, at) => 20000 * Math.sin(at));
+    const options = { tape: new Tape(8000, tone), microphoneOffset: 50_000 };
+    const { usb } = new EmulatedPico(await picoUf2(undefined, { microphone: "i2s" }), options).powerOn();
+    const samples = await withBoard(usb, PATIENT, (board) => board.record(8000, tone.length));
+    assert.ok(samples.every((sample, at) => Math.abs(sample - tone[at]) < 1100));
+  });
+
+  it("has its flash's number as its serial number, and waits 64 ms for its crystal", async () => {
+    const { usb, chip } = new EmulatedPico(await picoUf2(undefined));
+    chip.run(150e6);
+    assert.equal(usb.serialNumber, Buffer.from(FLASH_ID).toString("hex").toUpperCase());
+    assert.equal(((chip.readUint32(0x4002400c) & 0x3fff) * 256) / 12000, 64);
+  });
+
+  it("has the watchdog reset the whole chip after a fault", async () => {
+    const { chip } = new EmulatedPico(await picoUf2(undefined));
+    chip.run(100e6);
+    chip.core.exceptionEntry(3);
+    chip.core.waiting = false;
+    assert.throws(() => chip.run(1e6), /its watchdog reset it/);
+  });
+
+  for (const [flash, divider, continuous] of [
+    [{}, 2, true],
+    [{ leastDivider: 4 }, 4, true],
+    [{ fourWires: false }, 4, false],
+  ]) {
+    it(`passes verify over the UART, with a model that stays in a flash of ${JSON.stringify(flash)}`, async () => {
+      const model = Buffer.concat([digits.bytes, Buffer.alloc(300_000)]);
+      const settings = { workBytes: 60_000, words: 0, sensitivity: 50, microphone: "adc", gainBits: 0, rules: [] };
+      const image = picoImage(await picoProgram(), { ...settings, model });
+      const { uart, chip } = new EmulatedPico(image, { flash }).powerOn();
+      await withBoard(uart, PATIENT, (board) => verify(board, digits, { inputs }));
+      assert.deepEqual([chip.readUint32(0x18000014), chip.serialFlash.continuous], [divider, continuous]);
+    });
+  }
+
+  it("waits for its flash: 78 cycles for a line that is not in the cache, or 62 with no command", () => {
+    const chip = new Chip(new Uint8Array(), new Uint32Array());
+    const cyclesOf = (...addresses) => {
+      chip.serialFlash.waited = 0;
+      for (const address of addresses) chip.readUint32(0x10000000 + address);
+      return chip.serialFlash.waited;
+    };
+    const setUp = (registers) =>
+      Object.entries(registers).map(([at, value]) => chip.writeUint32(0x18000000 + +at, value));
+    setUp({ 0x00: 0x5f0300, 0x14: 2, 0xf4: 0xeb003219 });
+    assert.deepEqual([cyclesOf(0), cyclesOf(4), cyclesOf(8192, 0), cyclesOf(16384, 0, 8192)], [78, 0, 78, 156]);
+    setUp({ 0xf4: 0xa0002022 });
+    assert.throws(() => cyclesOf(800), /a mode that the flash is not in/);
+    chip.serialFlash.continuous = true;
+    assert.equal(cyclesOf(900), 62);
+  });
+
+  it("runs the full network with some weights in RAM, and again after a host has used that RAM", async () => {
+    const model = await typedModel("turn on the light");
+    const brief = [{ name: "speech", samples: speechLike(16000, 1).subarray(3000, 7000) }];
+    await withBoard("pico", { model }, async (board) => {
+      await verify(board, model, { inputs: brief });
+      await verify(board, digits, { inputs });
+      await verify(board, model, { inputs: brief });
+    });
   });
 
   it("owns up to lost samples when its processor is too slow, and only then", async () => {
@@ -106,12 +169,19 @@ describe("the Raspberry Pi Pico, emulated", () => {
     assert.ok((await overruns(uf2, (chip) => (chip.clkSys = 4e6))) > 0);
   });
 
-  it("warns of a model that must stay in flash, and of no other", async () => {
-    const warnings = [];
-    for (const bytes of [digits.bytes, Buffer.concat([digits.bytes, Buffer.alloc(200_000)])]) {
-      await picoUf2({ ...digits, bytes }, { onWarning: (warning) => warnings.push(`${bytes.length}: ${warning}`) });
-    }
-    assert.match(warnings.join("\n"), /^2\d{5}: the model does not fit a Pico's RAM.*--max-bytes 110000\.$/);
+  it("is refused a model that it cannot keep up with, and told what it can", async () => {
+    const sections = unpackSections((await typedModel("turn on the light")).bytes);
+    const [shape, weights, factors] = [96, 98, 99].map((id) => new Int32Array(sections.get(id).slice().buffer));
+    // Four more blocks, of zeros.
+    const [width, bottleneck] = shape;
+    shape[3] += 4;
+    sections
+      .set(96, shape)
+      .set(97, Int16Array.of(...new Int16Array(sections.get(97).slice().buffer), 1, 0, 1, 0, 1, 0, 1, 0));
+    sections.set(98, new Int32Array(weights.length + 4 * bottleneck * width));
+    sections.set(99, new Int32Array(factors.length + 4 * (bottleneck + width)));
+    const model = assembleModel(await typedModel("turn on the light"), sections);
+    await assert.rejects(exportModel(model, "pico", scratchFolder()), /cannot keep up with it.*--network small/);
   });
 
   it("is also enumerated by rp2040js's own USB host", async () => {

@@ -70,17 +70,17 @@ describe("what the studio tells its user, in Chromium", () => {
     await shows("#download-notes .warning", /the model that was built at .* without your later changes/);
   });
 
-  it("shows the warnings of a Pico's image, and builds a model for it that has none", async function () {
+  it("shows an export's warnings, builds a model that a Pico keeps up with, and offers the small network", async function () {
     needPrograms(this, "arm-none-eabi-gcc");
     writeFileSync(join(folder, "commands.txt"), "lights on\n");
     await open();
+    await download(page, "ESPHome");
+    await shows("#download-notes .warning", /no second wake phrase/);
     await download(page, "Pico image");
-    await shows("#download-notes", /not keep up[^]*Choose the Pico as the board/);
-    await page.selectOption("#board", "pico");
-    await build(page);
-    await download(page, "Pico image");
-    await shows("#download-notes", /^Downloaded/);
+    await shows("#download-notes", /^Downloaded lifter\.uf2/);
     assert.equal(await page.locator("#download-notes .warning").count(), 0);
+    await page.selectOption("#board", "small");
+    await build(page);
     assert.match(await page.textContent("#command-line"), / --network small /);
   });
 
