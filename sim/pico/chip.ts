@@ -24,14 +24,9 @@ function fault(message: string): never {
   throw new ChipFault(message);
 }
 
-export class Chip extends RP2040 {
-  /** The emulated time for which the processor was not asleep. */
-  busyNanos: number = 0;
-  readonly serialFlash: SerialFlash;
-  private readonly time: SteppedClock = this.clock as unknown as SteppedClock;
-
-  /** Without `bootRom`, this does the ROM's part: it checks the boot block, copies it to RAM and runs it. */
-  constructor(flash: Uint8Array, bootRom?: Uint32Array, flashOptions: FlashOptions = {}) {
+/** An RP2040 that stops wherever the real processor would. Its flash takes no time, and needs no setting up. */
+export class BareChip extends RP2040 {
+  constructor() {
     super();
     const ignore = (): void => {};
     this.logger = {
@@ -41,6 +36,34 @@ export class Chip extends RP2040 {
       error: (_, message) => fault(message),
     };
     this.onBreak = () => fault("it met a breakpoint or an undefined instruction");
+  }
+
+  /** rp2040js objects only to words that are out of line, and only when they are read. */
+  override readUint16(address: number): number {
+    if (address & 1) fault(`it read a half-word at ${address.toString(16)}`);
+    return super.readUint16(address);
+  }
+
+  override writeUint16(address: number, value: number): void {
+    if (address & 1) fault(`it wrote a half-word at ${address.toString(16)}`);
+    super.writeUint16(address, value);
+  }
+
+  override writeUint32(address: number, value: number): void {
+    if (address & 3) fault(`it wrote a word at ${address.toString(16)}`);
+    super.writeUint32(address, value);
+  }
+}
+
+export class Chip extends BareChip {
+  /** The emulated time for which the processor was not asleep. */
+  busyNanos: number = 0;
+  readonly serialFlash: SerialFlash;
+  private readonly time: SteppedClock = this.clock as unknown as SteppedClock;
+
+  /** Without `bootRom`, this does the ROM's part: it checks the boot block, copies it to RAM and runs it. */
+  constructor(flash: Uint8Array, bootRom?: Uint32Array, flashOptions: FlashOptions = {}) {
+    super();
     if (bootRom) this.loadBootrom(bootRom);
     this.flash.set(flash);
     this.serialFlash = new SerialFlash(this, flashOptions, fault);
@@ -66,20 +89,8 @@ export class Chip extends RP2040 {
     return this.isGarbled(address) ? 0 : super.readUint8(address);
   }
 
-  /** rp2040js objects only to words that are out of line, and only when they are read. */
   override readUint16(address: number): number {
-    if (address & 1) fault(`it read a half-word at ${address.toString(16)}`);
     return this.isGarbled(address) ? 0 : super.readUint16(address);
-  }
-
-  override writeUint16(address: number, value: number): void {
-    if (address & 1) fault(`it wrote a half-word at ${address.toString(16)}`);
-    super.writeUint16(address, value);
-  }
-
-  override writeUint32(address: number, value: number): void {
-    if (address & 3) fault(`it wrote a word at ${address.toString(16)}`);
-    super.writeUint32(address, value);
   }
 
   get nanos(): number {

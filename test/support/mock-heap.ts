@@ -1,6 +1,6 @@
 // The memory and the processor of the mock Espruino. Native code really runs, on rp2040js's Cortex-M0, which faults on
 // an unaligned word. A defragmentation does what 2v29's may: it moves each unlocked block, by 13 bytes.
-import { Chip } from "../../sim/pico/chip.js";
+import { BareChip } from "../../sim/pico/chip.js";
 
 const FLASH = 0x10000000;
 const [LARGE_BLOCKS, SMALL_BLOCKS, STACK_TOP, RETURN] = [0x20000000, 0x20030000, 0x20042000, 0x100];
@@ -27,18 +27,23 @@ export class MockHeap {
   }
 
   get chip() {
-    return (this.madeChip ??= new Chip(new Uint8Array(), new Uint32Array()));
+    return (this.madeChip ??= new BareChip());
   }
 
   get lockedBytes() {
     return [...this.blocks].reduce((sum, [buffer, { locks }]) => sum + (locks > 0 ? buffer.byteLength : 0), 0);
   }
 
+  get afterLockedBlocks() {
+    const locked = [...this.blocks].filter(([, { address, locks }]) => locks > 0 && address < SMALL_BLOCKS);
+    return Math.max(LARGE_BLOCKS, ...locked.map(([{ byteLength }, { address }]) => (address + byteLength + 15) & ~15));
+  }
+
   blockOf(buffer) {
     if (!this.blocks.has(buffer)) {
       const isLarge = buffer.byteLength > 4096;
       if (!isLarge) this.smallUsed = (this.smallUsed + 4096) % 0xc000;
-      this.blocks.set(buffer, { address: isLarge ? LARGE_BLOCKS : SMALL_BLOCKS + this.smallUsed, locks: 0 });
+      this.blocks.set(buffer, { address: isLarge ? this.afterLockedBlocks : SMALL_BLOCKS + this.smallUsed, locks: 0 });
     }
     return this.blocks.get(buffer);
   }
