@@ -63,13 +63,14 @@ void setup() {
 }
 
 void loop() {
-  const Lifter::Event event = recognizer.poll();
-  if (event == Lifter::Heard) printCommand();
-  if (event == Lifter::Woke) Serial.println("awake");
-  if (event == Lifter::Slept) Serial.println("asleep");
+  for (Lifter::Event event; (event = recognizer.poll()) != Lifter::Nothing;) {
+    if (event == Lifter::Heard) printCommand();
+    if (event == Lifter::Woke) Serial.println("awake");
+    if (event == Lifter::Slept) Serial.println("asleep");
+  }
 
   static uint32_t losses = 0;
   if (recognizer.counters().overruns != losses) Serial.println("Audio was lost: loop() is too slow");
   losses = recognizer.counters().overruns;
-  if (event == Lifter::Nothing) delay(5);
+  delay(5);
 }
