@@ -15,7 +15,7 @@ export function needBootRom(context) {
 export const twelveBits = (samples) => samples.map((sample) => sample & ~15);
 
 /** Runs an image with no host until it has heard `samples`. Returns what it printed, and each change of a pin. */
-export function runAlone(uf2, rate, samples, { bootRom = undefined, pins = [] } = {}) {
+export function runAlone(uf2, rate, samples, { bootRom = undefined, pins = [], onStart = undefined } = {}) {
   const pico = new EmulatedPico(uf2, { tape: new Tape(rate, samples), bootRom });
   const seen = { usb: "", uart: "", changes: [], pico };
   for (const line of ["usb", "uart"]) {
@@ -27,6 +27,7 @@ export function runAlone(uf2, rate, samples, { bootRom = undefined, pins = [] } 
       if (isHigh || before === GPIOPinState.High) seen.changes.push({ pin, isHigh, ms: pico.chip.nanos / 1e6 });
     });
   }
+  onStart?.(pico.chip);
   const deadline = 1e9 * (samples.length / rate + 2);
   while (pico.tape.position < samples.length) {
     if (pico.chip.nanos > deadline) throw new Error("the Pico did not listen");
