@@ -16,7 +16,7 @@ import type { FloatNetwork, Parameter } from "./network.js";
 const PRIOR_WEIGHT: number = 0.8;
 export const SILENCE_BONUS: number = 2;
 /** In the file, talk in the background scores this much less than in training, or it would take a far command's soft words. */
-export const TALK_PENALTY: number = 1;
+export const TALK_PENALTY: number = 0.3;
 /** Beyond the largest activation of the batch. */
 const HEADROOM: number = 1.1;
 

@@ -30,12 +30,12 @@ export const SEARCH: Record<string, number> = {
   filler: 4,
   mismatch: 12,
   nothing: 15,
-  talk: 16,
+  talk: 8,
   shortPause: 30,
   longPause: 90,
 };
 /** The networks of format 2 have one state for a pause. The core's default weights were fitted to them with these costs. */
-const COSTS_OF_FORMAT_2: Record<string, number> = { phone: 6, word: 1, repeat: 12 };
+const COSTS_OF_FORMAT_2: Record<string, number> = { phone: 6, word: 1, repeat: 12, talk: 16 };
 /** A graph of this many steps has so many beginnings that it gets twice the tokens. */
 const LARGE_GRAPH: number = 20_000;
 
