@@ -3,7 +3,7 @@
 import { GRAPH_COST, GRAPH_END, GRAPH_INTENT, GRAPH_STATE, GRAPH_WORD } from "../../../shared/typed/grammar/graph.js";
 import { NO_SPEECH_STATE } from "../../../shared/typed/network/layout.js";
 import { type Acceptor, addState, emptyAcceptor, EPSILON, minimise } from "../commands/acceptor.js";
-import { biphoneIndex, SILENCE, type Tying } from "../english/phones.js";
+import { biphoneIndex, isNasal, SILENCE, type Tying } from "../english/phones.js";
 
 /** A label that is spoken has pronunciations in phones, or the chain of a recorded word's states. Any other ends a command. */
 export interface Sayable {
@@ -56,6 +56,13 @@ class Expansion {
     return toSymbol(GRAPH_STATE, this.tying[biphoneIndex(phone, side, neighbour)]);
   }
 
+  /** The states between two words. */
+  private joint(last: number, next: number): number[] {
+    const [leaving, entering] = [this.biphoneState(last, 1, next), this.biphoneState(next, 0, last)];
+    // Two nasals last longer than one, and little else tells "fifteen minutes" from "fifty minutes".
+    return isNasal(last) && isNasal(next) ? [leaving, leaving, leaving, entering, entering] : [leaving, entering];
+  }
+
   /** Adds a graph of words, and returns the state in which its first word may start after a pause. */
   add({ graph }: WordGraph): number {
     const places = (): Map<number, number>[] => graph.arcs.map(() => new Map<number, number>());
@@ -94,8 +101,7 @@ class Expansion {
         this.chain(afterPause[vertex], [this.biphoneState(next, 0, SILENCE)], head);
       for (const [last, tail] of tails[vertex]) {
         this.chain(tail, [this.biphoneState(last, 1, SILENCE)], beforePause[vertex]);
-        for (const [next, head] of heads[vertex])
-          this.chain(tail, [this.biphoneState(last, 1, next), this.biphoneState(next, 0, last)], head);
+        for (const [next, head] of heads[vertex]) this.chain(tail, this.joint(last, next), head);
       }
     });
     return afterPause[graph.start];

@@ -30,6 +30,8 @@ export function toPhones(arpabet: readonly string[]): number[] {
   });
 }
 
+export const isNasal = (phone: number): boolean => ["M", "N", "NG"].includes(PHONES[phone]);
+
 /** A phone as ARPAbet without stress has it. */
 export const plainName = (phone: number): string => withoutStress(PHONES[phone].replace("AX", "AH"));
 
