@@ -40,7 +40,18 @@ export function ageOfToken(search: GraphSearch, token: Int): Int {
   return wrapSub(search.frame, search.tokens.starts[token]);
 }
 
-/** While listening, it also ends every path that has paused within a command for longer than `patience` frames. */
+/**
+ * While listening, a path ends when it has paused within a command for too long. In a recording that is recognised whole it pays
+ * once, so that only clear speech carries a command on, and no stray sound from seconds later.
+ */
+function limitPause(search: GraphSearch, token: Int, patience: Int): void {
+  const overdue = ageOfToken(search, token) - patience - STEP_FRAMES;
+  if (overdue <= 0 || search.tokens.scores[token] === DEAD) return;
+  if (search.listening) search.tokens.scores[token] = DEAD;
+  else if (overdue <= STEP_FRAMES) search.tokens.scores[token] -= search.settings.nothingCost;
+}
+
+/** It also holds every path to a pause of `patience` frames within a command. */
 export function findBestTokens(bestTokens: BestTokens, search: GraphSearch, patience: Int): void {
   const tokens = search.tokens;
   search.best = tokens.first;
@@ -53,7 +64,7 @@ export function findBestTokens(bestTokens: BestTokens, search: GraphSearch, pati
     const node = nodeOfKey(tokens.keys[token]);
     const pausing = search.graph.steps[node] === NO_SPEECH_STATE;
     const within = pausing && tokens.histories[token] !== NO_LINK && !isFinalNode(search.graph, node);
-    if (within && search.listening && ageOfToken(search, token) > patience + STEP_FRAMES) tokens.scores[token] = DEAD;
+    if (within) limitPause(search, token, patience);
     if (tokens.scores[token] > tokens.scores[search.best]) search.best = token;
     if (tokens.histories[token] !== NO_LINK) bestTokens.worded = better(search, token, bestTokens.worded);
     if (!pausing || tokens.scores[token] === DEAD) continue;

@@ -39,7 +39,7 @@ export class SearchSettings {
   fillerCost: Score = 0;
   /** The most that a step costs any other state, so that a bang cannot veto a command. */
   mismatchCost: Score = 0;
-  /** For finding no command in such a recording, if anything in it is like speech. */
+  /** For finding no command in such a recording, if anything in it is like speech, and for too long a pause within one. */
   nothingCost: Score = 0;
   /** While listening, the most that all the talk before a command costs it, so that one may begin in its midst. */
   talkCost: Score = 0;

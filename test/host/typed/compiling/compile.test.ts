@@ -76,6 +76,13 @@ describe("typed commands", () => {
       assert.equal((await hear(await typedModel(DIGITS), digits, { words })).words.length, words);
   });
 
+  it("carries a command over a long pause for clear speech, but not for a stray word", async () => {
+    const model = await typedModel("make a coffee [with milk]");
+    const stray = (await said("silk", { voice: "slt" })).map((sample) => sample / 4);
+    const textOf = async (...later) => (await hear(model, await scene(0.5, "make a coffee", 3, ...later, 1))).text;
+    assert.deepEqual([await textOf("with milk"), await textOf(stray)], ["make a coffee with milk", "make a coffee"]);
+  });
+
   it("hears a recording of any length in the same memory", async () => {
     const [seven, six] = [await said("seven"), await said("six")];
     const spoken = Array.from({ length: 70 }, (_, at) => (at % 3 ? "seven" : "six"));
