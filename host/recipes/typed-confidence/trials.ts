@@ -176,12 +176,22 @@ export class Trials {
     return { kind: "imperatives", commands: textOf(withTwins), scene, said };
   }
 
+  /** The words that tell a slot's values apart, as "ounce" does not. */
+  private tellingWords(): string[] {
+    const values = this.speech.sentences.takes.flatMap(({ slots }) => Object.entries(slots));
+    const isTelling = (slot: string, word: string): boolean => {
+      const all = values.filter(([other]) => other === slot);
+      return (
+        !isFunctionWord(word) && all.filter(([, value]) => value.split(" ").includes(word)).length < all.length / 2
+      );
+    };
+    return [...new Set(values.flatMap(([slot, value]) => value.split(" ").filter((word) => isTelling(slot, word))))];
+  }
+
   /** With `lacking`, the grammar has lost every value with some word, so the sentences that need one are near misses. */
   sentences(scene: Scene, lacking: boolean): Trial {
     const { grammar, takes } = this.speech.sentences;
-    const lost = lacking
-      ? this.some(takes, 3).map(({ slots }) => this.any(this.any(Object.values(slots)).split(" ")))
-      : [];
+    const lost = lacking ? this.some(this.tellingWords(), 3) : [];
     const hasLost = (value: string): boolean =>
       value
         .trim()
@@ -192,9 +202,15 @@ export class Trials {
       return kept.length > 0 ? kept.join() : "unheard";
     });
     const intent = /^intents:\s+(\w+):/m.exec(grammar)![1];
-    const said = this.some(takes, 20).map(({ samples, slots }) => ({
-      samples,
-      meaning: Object.values(slots).some(hasLost) ? undefined : meaningOf({ intent, slots }),
+    const isMiss = ({ slots }: (typeof takes)[0]): boolean => Object.values(slots).some(hasLost);
+    const misses = this.some(takes.filter(isMiss), 12);
+    const others = this.some(
+      takes.filter((take) => !isMiss(take)),
+      20 - misses.length,
+    );
+    const said = this.some([...misses, ...others], Infinity).map((take) => ({
+      samples: take.samples,
+      meaning: isMiss(take) ? undefined : meaningOf({ intent, slots: take.slots }),
     }));
     return { kind: lacking ? "near misses" : "sentences", commands: { text, name: "sentences.yaml" }, scene, said };
   }

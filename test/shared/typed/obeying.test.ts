@@ -35,7 +35,7 @@ describe("obeying", () => {
     ["turn on lights in the office", "turn on lights in the office", "turn off lights in the office"],
     ["start the oven\nstart cleaning", "start the oven", "stop the oven"],
     ["start the oven\nstart cleaning", "start cleaning", "stop cleaning", 1],
-    ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes", 3],
+    ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes"],
     ["open the door\n! open the drawer", "open the door", "open the drawer", 1],
   ]) {
     it(`takes "${meant}", and "${other}" ${stillObeyed ? `in at most ${stillObeyed} of 4 voices` : "never"}`, async () => {
@@ -55,6 +55,7 @@ describe("obeying", () => {
 
   for (const [commands, text, slots] of [
     ["set a timer for {1..60:n} minutes", "set a timer for forty minutes", { n: 40 }],
+    ["set a timer for {1..99:n} minutes", "set a timer for sixty minutes", { n: 60 }],
     ["set bed light brightness to {1..100:n} percent", "set bed light brightness to fifty percent", { n: 50 }],
     [
       "set a timer for {1..12:h} hours [and {1..59:m} minutes]",

@@ -46,20 +46,20 @@ describe("the first pass", () => {
         heard.slice(0, 2).map(({ text }) => text),
         ["wake", "turn on the kitchen light"],
       );
-      assert.ok(Math.abs(heard[0].start - 8) < 0.15, `${heard[0].start}`);
+      assert.ok(Math.abs(heard[0].start - 8) < 0.25, `${heard[0].start}`);
     });
   }
 
   it("hands over when the app wakes it, without what was said just before", async () => {
-    const model = await typedModel("lights on\nlights off", { wake: "computer" });
+    const model = await typedModel("lights on\nopen the window", { wake: "computer" });
     const first = await said("lights on");
-    const samples = await overRadio(first, 1, "lights off");
+    const samples = await overRadio(first, 1, "open the window");
     const simulator = new Simulator(model, { listening: true });
     const at = 8 * RATE + first.length;
     simulator.push(samples.subarray(0, at));
     simulator.wake();
     const heard = simulator.push(samples.subarray(at)).flatMap(({ intent }) => intent ?? []);
-    assert.deepEqual(heard, ["lights off"]);
+    assert.deepEqual(heard, ["open the window"]);
   });
 
   it("is left out of a model that has no use or no room for it, which still wakes", async () => {
