@@ -123,7 +123,7 @@ export function runTypedDecoder(decoder: TypedDecoder, results: Results, meter: 
   decoder.scored = scored;
   if (decoder.scorer.stepped) noteLevel(search.recent, decoder.scorer.input.level);
   if (decoder.scorer.stepped && isScreening(pass)) noteSpeechAhead(search.recent, pass.network.lookAhead, pass.speech);
-  if (decoder.scorer.skipped > 0) passUnheardSteps(decoder, results);
+  if (decoder.scorer.skipped > 0) passUnheardSteps(decoder, results, meter);
   search.ended = decoder.inputEnded && !scored && isPhoneScorerFinished(decoder.scorer);
   const closing = search.ended && !decoder.acceptance.reporting;
   if (closing) decoder.closingSteps++;

@@ -140,15 +140,19 @@ export function awaitsWake(decoder: TypedDecoder): boolean {
   return decoder.search.listening && (wakeState.asleep || wakeState.timeout === 0) && !isTalking(wakeState);
 }
 
-export function passUnheardSteps(decoder: TypedDecoder, results: Results): void {
+export function passUnheardSteps(decoder: TypedDecoder, results: Results, meter: Meter): void {
   const search = decoder.search;
+  const endpointer = decoder.endpointer;
   const screened = isScreening(decoder.scorer.firstPass);
-  // No path may span talk that was not heard.
-  if (screened && search.tokens.end - search.tokens.first > 1) startAgain(decoder);
+  // No path or utterance may span talk that was not heard.
+  const speaking = endpointer.state !== ENDPOINT_WAITING;
+  if (screened && speaking)
+    rejectSpeech(decoder.acceptance, search.graph, results, meter, endpointer.start, search.frame);
+  if (screened && (speaking || search.tokens.end - search.tokens.first > 1)) startAgain(decoder);
   for (let step = 0; step < decoder.scorer.skipped; step++) {
     search.frame = wrapAdd(search.frame, STEP_FRAMES);
     noteUnheardStep(search.recent, screened, search.leadScore);
   }
-  if (decoder.endpointer.state === ENDPOINT_WAITING) decoder.endpointer.start = search.frame;
+  if (endpointer.state === ENDPOINT_WAITING) endpointer.start = search.frame;
   passTime(decoder, results);
 }

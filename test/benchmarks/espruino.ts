@@ -1,6 +1,6 @@
 // What Lifter costs on real Espruino, emulated: Storage, RAM, and instructions per frame with the interpreter's share.
 //
-//   ESPRUINO_FIRMWARE=... npx tsx test/benchmarks/espruino.ts MODEL AUDIO...
+//   ESPRUINO_FIRMWARE=... npx tsx test/benchmarks/espruino.ts [--pack] MODEL AUDIO...
 //
 // The first 10 s of each recording lie in Storage and come to the module as Waveform's events would bring them.
 // The interrupt that Waveform takes for each sample is not counted.
@@ -18,9 +18,10 @@ const NOW = "peek32(0x40000C24)";
 /** Thumb for: loop: subs r0, #1; bne loop; bx lr. */
 const COUNT_DOWN = Buffer.from([0x01, 0x38, 0xfd, 0xd1, 0x70, 0x47]);
 
-const [modelPath, ...recordings] = process.argv.slice(2);
+const pack = process.argv.includes("--pack");
+const [modelPath, ...recordings] = process.argv.slice(pack ? 3 : 2);
 const model = await loadModel(modelPath);
-const { files, workBytes } = await filesForEspruino(model, { link: false, pin: "A0" });
+const { files, workBytes } = await filesForEspruino(model, { pack, pin: "A0" });
 let [instructions, frames, ramBytes] = [0, 0, 0];
 for (const path of recordings) {
   const samples = (await readAudio(path, { rate: model.frontEnd.rate })).samples.subarray(0, 80000);

@@ -80,8 +80,10 @@ function scoreNode(search: GraphSearch, scorer: PhoneScorer, node: Int, kept: bo
   );
 }
 
-/** While nobody speaks, a path that is far behind silence will lose to one that starts later. */
 function beamOf(search: GraphSearch, scorer: PhoneScorer): Score {
+  // The path that has the number of words that was asked for may lie far behind the best.
+  if (search.wordCount > 0 && !search.listening) return 2 * search.beam;
+  // While nobody speaks, a path that is far behind silence will lose to one that starts later.
   return scorer.mayIdle ? minimum(search.beam, IDLE_BEAM) : search.beam;
 }
 

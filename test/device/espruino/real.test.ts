@@ -67,8 +67,8 @@ describe("real Espruino", function () {
       return prepare(this);
     });
 
-    async function boot(chip, extraFiles = [], options = {}) {
-      const { files } = await filesForEspruino(model, { chip, pin: "A0" });
+    async function boot(chip, extraFiles = [], { pack = false, ...options } = {}) {
+      const { files } = await filesForEspruino(model, { chip, pack, pin: "A0" });
       const qemu = await real.readyArmEspruino([...files, ...extraFiles], options);
       stop = qemu.stop;
       return qemu;
@@ -97,26 +97,27 @@ describe("real Espruino", function () {
       verifyCommand(qemu.port, snatch);
     });
 
-    it("listens after a reboot with no host, while E.defrag() moves its memory", async () => {
-      const start = `require("lifter").start();require("lifter").stop();var junk=new Uint8Array(3000),player=require("play");${APP}`;
-      const files = [...real.audioFiles(speech), ["play", Buffer.from(real.PLAY)], [".boot3", Buffer.from(start)]];
-      const qemu = await boot("cortex-m4", files, { instructionShift: 4 });
-      const transport = await attachToQemu(qemu);
-      stop = transport.close;
-      await (
-        await consoleOn(transport)
-      )("heard=undefined");
-      qemu.reset();
-      await sleep(1000);
-      const run = await consoleOn(transport);
-      await run(
-        `var n=0;player.play(()=>global.done=1,()=>{if(++n==12){junk=0;E.defrag();junk=new Uint8Array(9000).fill(85)}})`,
-      );
-      while (!(await run("return global.done"))) await sleep(200);
-      const expected = new Simulator(model, CREDULOUS).push(speech).flatMap(({ words }) => words);
-      assert.ok(expected.length > 0);
-      assert.deepEqual(await run("return heard"), expected);
-    });
+    for (const pack of [false, true])
+      it(`listens${pack ? " with a packed model" : ""} after a reboot with no host, while E.defrag() moves its memory`, async () => {
+        const start = `require("lifter").start();require("lifter").stop();var junk=new Uint8Array(3000),player=require("play");${APP}`;
+        const files = [...real.audioFiles(speech), ["play", Buffer.from(real.PLAY)], [".boot3", Buffer.from(start)]];
+        const qemu = await boot("cortex-m4", files, { instructionShift: 4, pack });
+        const transport = await attachToQemu(qemu);
+        stop = transport.close;
+        await (
+          await consoleOn(transport)
+        )("heard=undefined");
+        qemu.reset();
+        await sleep(1000);
+        const run = await consoleOn(transport);
+        await run(
+          `var n=0;player.play(()=>global.done=1,()=>{if(++n==12){junk=0;E.defrag();junk=new Uint8Array(9000).fill(85)}})`,
+        );
+        while (!(await run("return global.done"))) await sleep(200);
+        const expected = new Simulator(model, CREDULOUS).push(speech).flatMap(({ words }) => words);
+        assert.ok(expected.length > 0);
+        assert.deepEqual(await run("return heard"), expected);
+      });
 
     it("samples on through defragmentations with a hole below its memory, and gives back the link's RAM", async () => {
       const transport = await attachToQemu(await boot("cortex-m4", [], { instructionShift: 4 }));

@@ -91,9 +91,9 @@ describe("the studio, in Chromium", () => {
       const open = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
       navigator.mediaDevices.getUserMedia = async (wanted) => (window.stream = await open(wanted));
     }`);
-    await page.fill("#commands", KITCHEN);
+    await page.fill("#commands", KITCHEN.trimStart());
     await build(page);
-    assert.equal(readFileSync(join(folder, "commands.txt"), "utf8"), KITCHEN);
+    assert.equal(readFileSync(join(folder, "commands.txt"), "utf8"), KITCHEN.trimStart());
     await page.press("#listen", "Space");
     await heard("turn on the kitchen light");
     const settings = await page.evaluate("stream.getTracks()[0].getSettings()");

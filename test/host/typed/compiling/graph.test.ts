@@ -6,7 +6,7 @@ import { Grammar } from "../../../../host/typed/compiling/grammar.js";
 import { toGraphSteps } from "../../../../host/typed/compiling/graph-steps.js";
 import { toPhoneGraph } from "../../../../host/typed/compiling/phone-graph.js";
 import { loadNetwork } from "../../../../host/typed/english/network-file.js";
-import { biphoneIndex } from "../../../../host/typed/english/phones.js";
+import { biphoneIndex, PHONES } from "../../../../host/typed/english/phones.js";
 
 /** Every string of states from a node to the end of a command, with "/label" after each state that ends a word. */
 function* stringsFrom(steps, at, label = "", upper = 0) {
@@ -20,7 +20,7 @@ function* stringsFrom(steps, at, label = "", upper = 0) {
   if (kind === 6) yield "";
 }
 
-/** The same from the graph of words, with each pronunciation, and with and without each pause. */
+/** The same from the graph of words, with each pronunciation, and with and without each pause. Nasals that meet are longer. */
 function* expanded({ labels, parts: [{ graph }] }, tying, vertex = 0, said = [{ phone: 0 }]) {
   for (const { label, to } of graph.arcs[vertex]) {
     for (const phones of labels[label].pronunciations) {
@@ -30,7 +30,13 @@ function* expanded({ labels, parts: [{ graph }] }, tying, vertex = 0, said = [{ 
     }
     if (labels[label].phones > 0) continue;
     const biphoneState = (at, side) => tying[biphoneIndex(said[at].phone, side, said[at + 2 * side - 1]?.phone ?? 0)];
-    yield `${said.map(({ phone, mark }, at) => (phone ? `${biphoneState(at, 0)} ${biphoneState(at, 1)}${mark}` : "0")).join(" ")} 0/${label} `;
+    const statesAt = ({ phone, mark }, at) => {
+      if (!phone) return "0";
+      const states = `${biphoneState(at, 0)} ${biphoneState(at, 1)}${mark}`;
+      const nasalsMeet = mark && [phone, said[at + 1]?.phone].every((one) => /^(M|N|NG)$/.test(PHONES[one]));
+      return nasalsMeet ? `${states} ${biphoneState(at, 1)} ${biphoneState(at, 1)} ${biphoneState(at + 1, 0)}` : states;
+    };
+    yield `${said.map(statesAt).join(" ")} 0/${label} `;
   }
 }
 

@@ -62,6 +62,14 @@ describe("the first pass", () => {
     assert.deepEqual(heard, ["open the window"]);
   });
 
+  it("still tells of the speech that it takes over from", async () => {
+    const model = await typedModel(KITCHEN, { wake: "computer" });
+    for (const text of ["turn on the kitchen light", "set a timer for two hundred forty one minutes", TALK]) {
+      const [first] = listenTo(model, await scene(1, text, 1.5));
+      assert.ok(first.reason === "asleep" && Math.abs(first.start - 1) < 0.15, text);
+    }
+  });
+
   it("is left out of a model that has no use or no room for it, which still wakes", async () => {
     const has = ({ bytes }) => unpackSections(bytes).has(SECTION_FIRST_PASS_CHAINS);
     const wake = "computer";
