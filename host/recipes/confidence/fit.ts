@@ -16,6 +16,7 @@ export interface FitSettings {
   /** For a kind of evidence that can only speak for a command, 1, and only against it, -1. */
   directions?: number[];
   steps?: number;
+  decay?: number;
 }
 
 const UNITS: number = core.CONFIDENCE_UNITS;
@@ -65,7 +66,10 @@ function keepDirections(weights: Float32Array, kinds: number, directions: number
 }
 
 /** The weights, as the core stores them. The same decisions give the same weights. */
-export function fitConfidence(decisions: Decision[], { directions = [], steps = STEPS }: FitSettings = {}): Int16Array {
+export function fitConfidence(
+  decisions: Decision[],
+  { directions = [], steps = STEPS, decay = DECAY }: FitSettings = {},
+): Int16Array {
   const random = seededRandom(1);
   const kinds = decisions[0].evidence.length;
   const total = decisions.reduce((sum, { weight }) => sum + weight, 0);
@@ -85,7 +89,7 @@ export function fitConfidence(decisions: Decision[], { directions = [], steps = 
   );
   const [gradient, momentum, squares] = [0, 1, 2].map(() => new Float32Array(weights.length));
   for (let step = 0; step < steps; step++) {
-    for (let i = 0; i < weights.length; i++) gradient[i] = DECAY * weights[i];
+    for (let i = 0; i < weights.length; i++) gradient[i] = decay * weights[i];
     for (let drawn = 0; drawn < BATCH; drawn++) {
       const at = anyDecision(random);
       addGradient(weights, gradient, rows[at], decisions[at].right, 1 / BATCH);

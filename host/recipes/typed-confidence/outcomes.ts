@@ -38,6 +38,7 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   woken: 1.5,
   "words ignoring": 5,
   "wake ignoring": 25,
+  "wake ignoring strangers": 4,
   "phrases ignoring": 4,
   "recorded ignoring": 2,
 };
@@ -58,6 +59,8 @@ const DIRECTIONS: Record<number, number> = {
   [evidence.EVIDENCE_TALK_TARGETS]: -1,
 };
 const EVEN_CHANCE: number = 50;
+/** Most of the weight lies in easy decisions about talk, so the hard ones need many steps and little decay. */
+const [STEPS, DECAY]: number[] = [150_000, 0.00004];
 
 export function* streamsOfRound({ speech, backgrounds, rooms }: Material, round: number): Generator<[Trial, Stream[]]> {
   const random = seededRandom(mixSeeds(1, round));
@@ -104,7 +107,7 @@ export function decisionsOf(outcomes: Outcome[]): Decision[] {
 
 export function fitTyped(outcomes: Outcome[]): Int16Array {
   const directions = Array.from({ length: evidence.EVIDENCE_KINDS }, (_, kind) => DIRECTIONS[kind] ?? 0);
-  return fitConfidence(decisionsOf(outcomes), { directions });
+  return fitConfidence(decisionsOf(outcomes), { directions, steps: STEPS, decay: DECAY });
 }
 
 /** A row for each kind of trial and scene: the percentages missed, wrong and obeyed though not meant, or reports an hour. */

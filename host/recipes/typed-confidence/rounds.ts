@@ -1,4 +1,4 @@
-// The trials of one round: about five hours, with each kind in fixed proportions.
+// The trials of one round: about eight hours, with each kind in fixed proportions.
 import { type Scene, SCENES } from "./streams.js";
 import type { Trial, Trials } from "./trials.js";
 
@@ -24,4 +24,5 @@ export function* trialsOfRound(trials: Trials): Generator<Trial> {
   for (const model of ["phrases", "recorded", "spotted"] as const)
     yield trials.ignored(trials.any(scenes("near, far, music")), model);
   for (const scene of scenes("near, near, near, far, far, sounds, music, radio")) yield trials.imperatives(scene);
+  for (let count = 0; count < 36; count++) yield trials.unwoken(count % 4 ? "near" : "far");
 }

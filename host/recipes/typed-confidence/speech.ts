@@ -6,7 +6,7 @@ import { readTakes } from "../../audio/read-takes.js";
 import { readAudio } from "../../audio/read.js";
 import { findAudio } from "../../files/audio-names.js";
 import { readCorpus } from "../english/corpora.js";
-import { LabelledSpeech, storeCorpus } from "../english/labelled-speech.js";
+import { isHeldOut, LabelledSpeech, storeCorpus } from "../english/labelled-speech.js";
 import { musicPlayer } from "../english/music.js";
 import type { RoomBank } from "../english/room-bank.js";
 import { heldOutPhrases, type Phrase, trimmed } from "./phrases.js";
@@ -65,6 +65,9 @@ export async function readSpeech(sources: Sources): Promise<Speech> {
       store.clips.filter(({ frames }) => frames > 300),
       TALK_CLIPS,
     ).map((clip) => store.read(clip)),
+    strangersTalk: corpora.flatMap(({ store }) =>
+      store.clips.filter(isHeldOut).map((clip) => ({ text: clip.text, samples: store.read(clip) })),
+    ),
     words: await phrasesOf(sources.words, WORD_TAKES),
     imperatives: await phrasesOf(sources.imperatives, WORD_TAKES),
     sentences: {

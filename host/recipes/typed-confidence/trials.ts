@@ -32,8 +32,9 @@ export interface Speech {
   sentences: { grammar: string; takes: { samples: Int16Array; slots: Record<string, string> }[] };
   /** For each speaker, in any language. */
   recorded: { takes: Take[]; tests: Take[] }[];
-  /** Running speech. */
+  /** Running speech: by any reader, and by the few whom the networks never heard. */
   talk: Int16Array[];
+  strangersTalk: { text: string; samples: Int16Array }[];
 }
 
 const OTHER_WORDS: string[] =
@@ -268,9 +269,26 @@ export class Trials {
       model === "wake" ? { commands: undefined, options: { wake: lineOf(this.wakePhrase()) } } : this[model](scene);
     const trial = { kind: `${model} ignoring`, commands, options, scene };
     if (scene !== "near" && scene !== "far") return { ...trial, said: [], seconds: TALK_SECONDS };
+    return { ...trial, said: this.longTalk(this.speech.talk) };
+  }
+
+  /** A wake word is short and faces all talk, and the networks mishear strangers far more than the readers that they know. */
+  unwoken(scene: Scene): Trial {
+    const isWakeWord = (word: string): boolean => phonesIn([word]) >= 5 && phonesIn([word]) <= 9;
+    const wake = this.any(this.vocabulary.filter(isWakeWord));
+    const others = this.speech.strangersTalk.filter(({ text }) => !text.includes(wake.slice(0, -2)));
+    return {
+      kind: "wake ignoring strangers",
+      options: { wake },
+      scene,
+      said: this.longTalk(others.map(({ samples }) => samples)),
+    };
+  }
+
+  private longTalk(clips: Int16Array[]): Said[] {
     const said: Said[] = [];
     for (let seconds = 0; seconds < TALK_SECONDS; seconds += said[said.length - 1].samples.length / RATE)
-      said.push({ samples: this.any(this.speech.talk), after: this.random() ** 4 });
-    return { ...trial, said };
+      said.push({ samples: this.any(clips), after: this.random() ** 4 });
+    return said;
   }
 }
