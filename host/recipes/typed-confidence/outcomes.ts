@@ -35,6 +35,7 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   imperatives: 2,
   recorded: 2,
   wake: 1.5,
+  "wake, cold": 1.5,
   woken: 1.5,
   "words ignoring": 5,
   "wake ignoring": 25,

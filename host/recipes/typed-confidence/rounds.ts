@@ -25,4 +25,8 @@ export function* trialsOfRound(trials: Trials): Generator<Trial> {
     yield trials.ignored(trials.any(scenes("near, far, music")), model);
   for (const scene of scenes("near, near, near, far, far, sounds, music, radio")) yield trials.imperatives(scene);
   for (let count = 0; count < 36; count++) yield trials.unwoken(count % 4 ? "near" : "far");
+  for (let count = 0; count < 8; count++) {
+    yield* SCENES.map((scene) => trials.wakingAlone(scene));
+    yield* scenes("near, near, near, far, noise").map((scene) => coldly(trials.wakingAlone(scene)));
+  }
 }

@@ -236,6 +236,12 @@ export class Trials {
     return { ...trial, kind: "woken", options, said };
   }
 
+  wakingAlone(scene: Scene): Trial {
+    const wake = this.wakePhrase();
+    const waking = { samples: wake.samples, meaning: WAKING };
+    return { kind: "wake", options: { wake: lineOf(wake) }, scene, said: [waking, waking] };
+  }
+
   recorded(scene: Scene): Trial {
     const { takes, tests } = this.any(this.speech.recorded);
     const names = this.some([...new Set(takes.map(({ words }) => words.join(" ")))], between(this.random, 6, 11));

@@ -26,6 +26,7 @@ export const SEARCH: Record<string, number> = {
   phone: 4,
   word: 0.5,
   repeat: 10,
+  /** Only commands of a word or two come in runs, as digits do. */
   repeatRelief: 6,
   filler: 4,
   mismatch: 12,
@@ -50,7 +51,7 @@ function searchSection(steps: number, longest: number, tying: Tying): Int32Array
     [search.SETTING_PHONE_COST]: logLikelihood(costs.phone),
     [search.SETTING_WORD_COST]: logLikelihood(costs.word),
     [search.SETTING_REPEAT_COST]: logLikelihood(costs.repeat),
-    [search.SETTING_REPEAT_RELIEF]: logLikelihood(costs.repeatRelief),
+    [search.SETTING_REPEAT_RELIEF]: logLikelihood(longest > MOST_SLOW_WORDS ? 0 : costs.repeatRelief),
     [search.SETTING_FILLER_COST]: logLikelihood(costs.filler),
     [search.SETTING_MISMATCH_COST]: logLikelihood(costs.mismatch),
     [search.SETTING_NOTHING_COST]: logLikelihood(costs.nothing),
