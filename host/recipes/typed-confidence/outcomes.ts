@@ -34,6 +34,7 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   sentences: 3,
   imperatives: 2,
   recorded: 2,
+  "recorded phrase": 2,
   wake: 1.5,
   "wake, cold": 1.5,
   woken: 1.5,
@@ -41,6 +42,7 @@ export const TRIAL_WEIGHTS: Record<string, number> = {
   "wake ignoring": 25,
   "wake ignoring strangers": 4,
   "phrases ignoring": 4,
+  "many phrases ignoring": 2,
   "recorded ignoring": 2,
 };
 /** In these kinds a wrong decision counts this many times more, as obeying a near miss is worse than missing a command. */

@@ -2,6 +2,8 @@
 import { type Scene, SCENES } from "./streams.js";
 import type { Trial, Trials } from "./trials.js";
 
+const [LARGE_GRAMMAR, HUGE_GRAMMAR]: number[] = [600, 3000];
+
 const scenes = (names: string): Scene[] => names.split(", ") as Scene[];
 const coldly = (trial: Trial): Trial => ({ ...trial, kind: `${trial.kind}, cold`, cold: true });
 
@@ -13,8 +15,10 @@ export function* trialsOfRound(trials: Trials): Generator<Trial> {
     for (let count = 0; count < 6; count++) yield trials.waking(scene);
   }
   for (const scene of scenes("near, far, noise, noise")) {
-    yield* [trials.words(scene), trials.phrases(scene, true), trials.sentences(scene, scene === "far")].map(coldly);
-    yield trials.phrases(scene, true);
+    yield* [trials.words(scene), trials.phrases(scene, LARGE_GRAMMAR), trials.sentences(scene, scene === "far")].map(
+      coldly,
+    );
+    yield trials.phrases(scene, LARGE_GRAMMAR);
   }
   for (const scene of scenes("near, near, near, far, far, music")) yield trials.spotted(scene);
   for (const scene of scenes("near, near, far, music, music, sounds, sounds, sounds, crowd"))
@@ -29,4 +33,8 @@ export function* trialsOfRound(trials: Trials): Generator<Trial> {
     yield* SCENES.map((scene) => trials.wakingAlone(scene));
     yield* scenes("near, near, near, far, noise").map((scene) => coldly(trials.wakingAlone(scene)));
   }
+  yield* [trials.phrases("near", HUGE_GRAMMAR), coldly(trials.phrases("near", HUGE_GRAMMAR))];
+  yield trials.overheard(trials.any(scenes("near, near, far")), HUGE_GRAMMAR);
+  for (let count = 0; count < 4; count++)
+    yield* scenes("near, near, far, far, sounds, music").map((scene) => trials.recordedPhrase(scene));
 }

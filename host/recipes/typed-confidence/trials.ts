@@ -7,7 +7,7 @@ import { lookUp } from "../../typed/english/dictionary.js";
 import { isFunctionWord, numbersLike, oppositesOf, soundsOf, wordsNear } from "../../typed/english/rival-words.js";
 import { sentenceMaker } from "../english/sentences.js";
 import { meaningOf, WAKING } from "./decisions.js";
-import { type Phrase, phonesIn } from "./phrases.js";
+import { type Phrase, phonesIn, trimmed } from "./phrases.js";
 import { joined, RATE, type Said, type Scene } from "./streams.js";
 
 export interface Trial {
@@ -40,8 +40,6 @@ export interface Speech {
 const OTHER_WORDS: string[] =
   "on off open close start next back play pause help light red green one two three four five six nine".split(" ");
 const TALK_SECONDS: number = 300;
-/** The lines that nobody says, in a trial of a whole house's commands. */
-const LARGE_GRAMMAR: number = 600;
 
 const textOf = (lines: string[]): Commands => ({ text: [...new Set(lines)].join("\n"), name: "commands.txt" });
 const lineOf = ({ words }: Phrase): string => words.join(" ");
@@ -127,8 +125,11 @@ export class Trials {
     return { kind: "words", commands: textOf(list), scene, said };
   }
 
-  /** Phrases that are commands, often beside others much like them; phrases that only resemble one; and strangers. */
-  phrases(scene: Scene, large: boolean = false): Trial {
+  /**
+   * Phrases that are commands, often beside others much like them; phrases that only resemble one; and strangers.
+   * @param unsaid the number of further lines, which stand for a whole house's commands
+   */
+  phrases(scene: Scene, unsaid: number = 0): Trial {
     const [meant, missed, strangers] = [16, 10, 3].map((count) => this.phraseList(count));
     const alike = meant.flatMap((phrase) =>
       this.random() < 0.6 ? [this.nearMiss(phrase), this.nearMiss(phrase)] : [],
@@ -136,7 +137,7 @@ export class Trials {
     const lines = [...meant.map(lineOf), ...alike, ...missed.map((phrase) => this.nearMiss(phrase))].filter(
       (line) => line !== undefined,
     );
-    if (large) lines.push(...Array.from({ length: LARGE_GRAMMAR }, sentenceMaker(this.vocabulary, this.random)));
+    if (unsaid > 0) lines.push(...Array.from({ length: unsaid }, sentenceMaker(this.vocabulary, this.random)));
     const said = this.some([...meant, ...missed, ...strangers], Infinity).map((phrase) =>
       saying(phrase, lines.includes(lineOf(phrase))),
     );
@@ -149,7 +150,7 @@ export class Trials {
       said.push({ samples: together(...pair) });
     }
     said.push(...meant.slice(2, 6).flatMap((phrase) => this.afterTalk(saying(phrase, true))));
-    return { kind: large ? "many phrases" : "phrases", commands: textOf(lines), scene, said };
+    return { kind: unsaid > 0 ? "many phrases" : "phrases", commands: textOf(lines), scene, said };
   }
 
   /** Each is a command, or has an opposite or a like number in place of a command's, or both are commands. */
@@ -256,6 +257,23 @@ export class Trials {
     };
   }
 
+  /** A recorded command of several words, joined from single takes, which is also said with one word changed. */
+  recordedPhrase(scene: Scene): Trial {
+    const { takes, tests } = this.any(this.speech.recorded);
+    const nameOf = ({ words }: Take): string => words.join(" ");
+    const [other, ...names] = this.some([...new Set(takes.map(nameOf))], between(this.random, 3, 6));
+    const spoken = (from: Take[], words: string[]): Int16Array => {
+      const parts = words.map((word) => trimmed(this.any(from.filter((take) => nameOf(take) === word)).audio.samples));
+      return together(0.2, ...parts.map((part) => part.subarray(RATE / 8, -RATE / 8)), 0.2);
+    };
+    const said = [0, 1].flatMap(() => [
+      saying({ words: ["phrase"], samples: spoken(tests, names) }, true),
+      { samples: spoken(tests, names.with(names.indexOf(this.any(names)), other)) },
+    ]);
+    const own = [0, 1, 2, 3].map(() => ({ words: ["phrase"], audio: { rate: RATE, samples: spoken(takes, names) } }));
+    return { kind: "recorded phrase", options: { takes: own }, scene, said };
+  }
+
   /** Commands within other talk, for a model that spots them. */
   spotted(scene: Scene): Trial {
     const trial = this.random() < 0.3 ? this.words(scene) : this.phrases(scene);
@@ -289,6 +307,13 @@ export class Trials {
       scene,
       said: this.longTalk(others.map(({ samples }) => samples)),
     };
+  }
+
+  /** The same for a model of so many commands that talk often comes near one. */
+  overheard(scene: Scene, unsaid: number): Trial {
+    const lines = Array.from({ length: unsaid }, sentenceMaker(this.vocabulary, this.random));
+    const said = this.longTalk(this.speech.strangersTalk.map(({ samples }) => samples));
+    return { kind: "many phrases ignoring", commands: textOf(lines), scene, said };
   }
 
   private longTalk(clips: Int16Array[]): Said[] {

@@ -101,6 +101,26 @@ describe("obeying", () => {
     assert.equal((await obeyed(model, "hey alexa")).flat().length, VOICES.length);
   });
 
+  // A known limit: the default sensitivity still obeys these, and none tells "sept" from "cinq".
+  it("takes no recorded phrase with a clearly different word in it, at a low sensitivity", async function () {
+    needPrograms(this, "espeak-ng");
+    const timer = async (minutes, stretch) => {
+      const samples = await said(`minuteur ${minutes} minutes`, { espeak: "fr+m3" });
+      const stretched = Int16Array.from(
+        { length: samples.length * stretch },
+        (_, at) => samples[Math.floor(at / stretch)],
+      );
+      return scene(0.5, stretched, 1);
+    };
+    const takes = [];
+    for (const stretch of [0.94, 0.97, 1, 1.03, 1.06])
+      takes.push({ words: ["timer"], audio: { rate: RATE, samples: await timer(5, stretch) } });
+    const model = await compile(undefined, { takes });
+    const heard = [];
+    for (const minutes of [5, 3, 10, 20]) heard.push(reportsOf(model, await timer(minutes, 1.01), { sensitivity: 10 }));
+    assert.deepEqual(heard, [["timer"], [], [], []]);
+  });
+
   it("hears no command in five minutes of a café", async function () {
     needCorpus(this);
     const { samples } = await readAudio(corpusPath("noise/test/cafe.wav"), { rate: RATE });
