@@ -16,6 +16,7 @@ export interface FitSettings {
   /** For a kind of evidence that can only speak for a command, 1, and only against it, -1. */
   directions?: number[];
   steps?: number;
+  rate?: number;
   decay?: number;
 }
 
@@ -68,7 +69,7 @@ function keepDirections(weights: Float32Array, kinds: number, directions: number
 /** The weights, as the core stores them. The same decisions give the same weights. */
 export function fitConfidence(
   decisions: Decision[],
-  { directions = [], steps = STEPS, decay = DECAY }: FitSettings = {},
+  { directions = [], steps = STEPS, rate = RATE, decay = DECAY }: FitSettings = {},
 ): Int16Array {
   const random = seededRandom(1);
   const kinds = decisions[0].evidence.length;
@@ -94,7 +95,7 @@ export function fitConfidence(
       const at = anyDecision(random);
       addGradient(weights, gradient, rows[at], decisions[at].right, 1 / BATCH);
     }
-    adamStep({ weights, gradient, momentum, squares }, RATE * Math.min(step / WARM_UP_STEPS, 1 - step / steps), 0);
+    adamStep({ weights, gradient, momentum, squares }, rate * Math.min(step / WARM_UP_STEPS, 1 - step / steps), 0);
     keepDirections(weights, kinds, directions);
   }
   // The weights take over the scaling, and each unit's constant the centring.

@@ -3,7 +3,7 @@ import * as evidence from "../../../shared/typed/grammar/evidence.js";
 import { mixSeeds } from "../../../sim/mixing.js";
 import { seededRandom } from "../../../sim/sounds.js";
 import { compile } from "../../typed/compiling/compile.js";
-import { confidenceBy, type Decision, fitConfidence } from "../confidence/fit.js";
+import { confidenceBy, type Decision, fitConfidence, type FitSettings } from "../confidence/fit.js";
 import type { RoomBank } from "../english/room-bank.js";
 import { cutUp, withDevice } from "./circumstances.js";
 import { type Weighed, weighStream } from "./decisions.js";
@@ -63,7 +63,7 @@ const DIRECTIONS: Record<number, number> = {
 };
 const EVEN_CHANCE: number = 50;
 /** Most of the weight lies in easy decisions about talk, so the hard ones need many steps and little decay. */
-const [STEPS, DECAY]: number[] = [150_000, 0.00004];
+const SCHEDULE: FitSettings = { steps: 400_000, rate: 0.005, decay: 0.00001 };
 
 export function* streamsOfRound({ speech, backgrounds, rooms }: Material, round: number): Generator<[Trial, Stream[]]> {
   const random = seededRandom(mixSeeds(1, round));
@@ -110,7 +110,7 @@ export function decisionsOf(outcomes: Outcome[]): Decision[] {
 
 export function fitTyped(outcomes: Outcome[]): Int16Array {
   const directions = Array.from({ length: evidence.EVIDENCE_KINDS }, (_, kind) => DIRECTIONS[kind] ?? 0);
-  return fitConfidence(decisionsOf(outcomes), { directions, steps: STEPS, decay: DECAY });
+  return fitConfidence(decisionsOf(outcomes), { directions, ...SCHEDULE });
 }
 
 /** A row for each kind of trial and scene: the percentages missed, wrong and obeyed though not meant, or reports an hour. */
