@@ -31,6 +31,7 @@ try {
   const complaints = [];
   const page = await openPage(browser, studio.address, complaints, { viewport: { width: 1366, height: 650 } });
   await page.fill("#commands", COMMANDS);
+  await page.press("#commands", "ControlOrMeta+Home");
   await build(page);
   await page.fill("#sentence", "Turn off the kitchen light");
   await page.fill("#noise-level", "-42");
