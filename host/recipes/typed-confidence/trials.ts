@@ -270,7 +270,11 @@ export class Trials {
       saying({ words: ["phrase"], samples: spoken(tests, names) }, true),
       { samples: spoken(tests, names.with(names.indexOf(this.any(names)), other)) },
     ]);
-    const own = [0, 1, 2, 3].map(() => ({ words: ["phrase"], audio: { rate: RATE, samples: spoken(takes, names) } }));
+    const own = [0, 1, 2, 3].map((at) => ({
+      path: `take ${at}`,
+      words: ["phrase"],
+      audio: { rate: RATE, samples: spoken(takes, names) },
+    }));
     return { kind: "recorded phrase", options: { takes: own }, scene, said };
   }
 

@@ -34,7 +34,7 @@ describe("obeying", () => {
     ["unlock the front door", "unlock the front door", "lock the front door"],
     ["turn on lights in the office", "turn on lights in the office", "turn off lights in the office"],
     ["start the oven\nstart cleaning", "start the oven", "stop the oven"],
-    ["start the oven\nstart cleaning", "start cleaning", "stop cleaning", 1],
+    ["start the oven\nstart cleaning", "start cleaning", "stop cleaning"],
     ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes"],
     ["open the door\n! open the drawer", "open the door", "open the drawer", 1],
   ]) {
