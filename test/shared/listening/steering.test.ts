@@ -161,7 +161,7 @@ describe("steering typed commands", () => {
     });
 
     it("gives each a sensitivity of its own, from the model or from the app", async () => {
-      const model = await compile(undefined, { wake: ["alexa", "computer"], wakeSensitivity: { computer: 60 } });
+      const model = await compile(undefined, { wake: ["alexa", "computer"], wakeSensitivity: { computer: 95 } });
       const samples = await scene(0.3, "alexa", 1, "computer", 1);
       const simulator = new Simulator(model, { listening: true, sensitivity: 60 });
       const hear = () => (simulator.reset(), simulator.push(samples).filter(({ rejected }) => !rejected));
@@ -171,7 +171,7 @@ describe("steering typed commands", () => {
         ["alexa", "computer"],
       );
       // Noise takes the confidence below 1, so that a sensitivity of 0 can refuse it.
-      samples.forEach((sample, at) => (samples[at] = sample + (Math.imul(at * at, 2654435761) >> 20)));
+      samples.forEach((sample, at) => (samples[at] = sample + 1.5 * (Math.imul(at * at, 2654435761) >> 20)));
       const phrasesAt = (sensitivity) => (
         simulator.setSensitivity(sensitivity),
         hear().map(({ wakePhrase }) => wakePhrase)

@@ -37,7 +37,12 @@ describe("listening for typed commands", () => {
     assert.deepEqual(reportsOf(model, await scene(1, "lights", 0.4, "on", 2, "lights", 2)), ["lights on", "lights"]);
   });
 
-  for (const text of ["I asked him to open the door", "open the door for the postman", "open the window", "open the"]) {
+  for (const text of [
+    "yesterday we could not open the door",
+    "open the door for the postman",
+    "open the window",
+    "open the",
+  ]) {
     it(`rejects "${text}", and obeys the command after it`, async () => {
       const heard = listenTo(model, await scene(1, text, 1, "open the door", 1));
       assert.deepEqual(

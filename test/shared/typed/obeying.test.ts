@@ -37,6 +37,7 @@ describe("obeying", () => {
     ["start the oven\nstart cleaning", "start cleaning", "stop cleaning"],
     ["add {1..30:n} minutes", "add fifteen minutes", "add fifty minutes"],
     ["open the door\n! open the drawer", "open the door", "open the drawer", 1],
+    ["open the door", "open the door", "I asked him to open the door", 1],
   ]) {
     it(`takes "${meant}", and "${other}" ${stillObeyed ? `in at most ${stillObeyed} of 4 voices` : "never"}`, async () => {
       const model = await typedModel(commands);

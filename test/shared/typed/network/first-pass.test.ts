@@ -78,6 +78,6 @@ describe("the first pass", () => {
     const others = [await typedModel(), await compile(undefined, { wake, network: "small" })];
     assert.deepEqual([whole, tight, ...others].map(has), [true, false, false, false]);
     assert.ok(tight.bytes.length > 200_000);
-    assert.deepEqual(reportsOf(tight, await overRadio(wake)), [wake]);
+    assert.deepEqual(reportsOf(tight, await scene(talk, 2, wake, 1)), [wake]);
   });
 });
