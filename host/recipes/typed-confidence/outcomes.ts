@@ -9,7 +9,7 @@ import { cutUp, withDevice } from "./circumstances.js";
 import { type Weighed, weighStream } from "./decisions.js";
 import { trialsOfRound } from "./rounds.js";
 import { type Backgrounds, makeStream, RATE, type Scene, type Stream } from "./streams.js";
-import { type Speech, type Trial, Trials } from "./trials.js";
+import type { Speech, Trial } from "./trials.js";
 
 export interface Outcome {
   kind: string;
@@ -67,7 +67,7 @@ const SCHEDULE: FitSettings = { steps: 400_000, rate: 0.005, decay: 0.00001 };
 
 export function* streamsOfRound({ speech, backgrounds, rooms }: Material, round: number): Generator<[Trial, Stream[]]> {
   const random = seededRandom(mixSeeds(1, round));
-  for (const trial of trialsOfRound(new Trials(speech, random))) {
+  for (const trial of trialsOfRound(speech, random)) {
     const stream = withDevice(makeStream(trial.said, trial.scene, backgrounds, rooms, random, trial.seconds), random);
     yield [trial, trial.cold ? cutUp(stream, random) : [stream]];
   }

@@ -39,10 +39,9 @@ export interface Speech {
 
 const OTHER_WORDS: string[] =
   "on off open close start next back play pause help light red green one two three four five six nine".split(" ");
-const TALK_SECONDS: number = 300;
 
-const textOf = (lines: string[]): Commands => ({ text: [...new Set(lines)].join("\n"), name: "commands.txt" });
-const lineOf = ({ words }: Phrase): string => words.join(" ");
+export const textOf = (lines: string[]): Commands => ({ text: [...new Set(lines)].join("\n"), name: "commands.txt" });
+export const lineOf = ({ words }: Phrase): string => words.join(" ");
 const saying = (phrase: Phrase, meant: boolean): Said => ({
   samples: phrase.samples,
   meaning: meant ? meaningOf({ intent: lineOf(phrase) }) : undefined,
@@ -53,7 +52,7 @@ const together = (...parts: (Int16Array | number)[]): Int16Array =>
   );
 
 export class Trials {
-  private readonly vocabulary: string[];
+  readonly vocabulary: string[];
 
   constructor(
     private readonly speech: Speech,
@@ -107,6 +106,10 @@ export class Trials {
     return [...this.some(spoken, between(this.random, 5, 9)), ...this.some(OTHER_WORDS, 9 * this.random() ** 2)];
   }
 
+  madeUpLines(count: number): string[] {
+    return Array.from({ length: count }, sentenceMaker(this.vocabulary, this.random));
+  }
+
   private phraseList(count: number): Phrase[] {
     return this.some(this.speech.phrases, count);
   }
@@ -137,7 +140,7 @@ export class Trials {
     const lines = [...meant.map(lineOf), ...alike, ...missed.map((phrase) => this.nearMiss(phrase))].filter(
       (line) => line !== undefined,
     );
-    if (unsaid > 0) lines.push(...Array.from({ length: unsaid }, sentenceMaker(this.vocabulary, this.random)));
+    if (unsaid > 0) lines.push(...this.madeUpLines(unsaid));
     const said = this.some([...meant, ...missed, ...strangers], Infinity).map((phrase) =>
       saying(phrase, lines.includes(lineOf(phrase))),
     );
@@ -217,7 +220,7 @@ export class Trials {
     return { kind: lacking ? "near misses" : "sentences", commands: { text, name: "sentences.yaml" }, scene, said };
   }
 
-  private wakePhrase(): Phrase {
+  wakePhrase(): Phrase {
     return this.any(this.speech.phrases.filter(({ words }) => phonesIn(words) >= 6 && phonesIn(words) <= 11));
   }
 
@@ -289,41 +292,5 @@ export class Trials {
       options: { spot: true },
       said: commands.flatMap((said) => [talk(), { ...said, after: -0.1 }, talk()]),
     };
-  }
-
-  /** Any kind of model, to which nothing is said: people talk, near or far, or there are other sounds. */
-  ignored(scene: Scene, model: "words" | "phrases" | "wake" | "recorded" | "spotted"): Trial {
-    const { commands, options } =
-      model === "wake" ? { commands: undefined, options: { wake: lineOf(this.wakePhrase()) } } : this[model](scene);
-    const trial = { kind: `${model} ignoring`, commands, options, scene };
-    if (scene !== "near" && scene !== "far") return { ...trial, said: [], seconds: TALK_SECONDS };
-    return { ...trial, said: this.longTalk(this.speech.talk) };
-  }
-
-  /** A wake word is short and faces all talk, and the networks mishear strangers far more than the readers that they know. */
-  unwoken(scene: Scene): Trial {
-    const isWakeWord = (word: string): boolean => phonesIn([word]) >= 5 && phonesIn([word]) <= 9;
-    const wake = this.any(this.vocabulary.filter(isWakeWord));
-    const others = this.speech.strangersTalk.filter(({ text }) => !text.includes(wake.slice(0, -2)));
-    return {
-      kind: "wake ignoring strangers",
-      options: { wake },
-      scene,
-      said: this.longTalk(others.map(({ samples }) => samples)),
-    };
-  }
-
-  /** The same for a model of so many commands that talk often comes near one. */
-  overheard(scene: Scene, unsaid: number): Trial {
-    const lines = Array.from({ length: unsaid }, sentenceMaker(this.vocabulary, this.random));
-    const said = this.longTalk(this.speech.strangersTalk.map(({ samples }) => samples));
-    return { kind: "many phrases ignoring", commands: textOf(lines), scene, said };
-  }
-
-  private longTalk(clips: Int16Array[]): Said[] {
-    const said: Said[] = [];
-    for (let seconds = 0; seconds < TALK_SECONDS; seconds += said[said.length - 1].samples.length / RATE)
-      said.push({ samples: this.any(clips), after: this.random() ** 4 });
-    return said;
   }
 }
